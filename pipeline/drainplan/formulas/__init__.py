@@ -1,0 +1,1 @@
+"""The field's equations: NumPy in, NumPy out, no files, no geometry."""

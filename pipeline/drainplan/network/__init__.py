@@ -1,0 +1,1 @@
+"""Lay out, grade, size, check and count the drains."""

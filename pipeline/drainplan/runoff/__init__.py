@@ -1,0 +1,1 @@
+"""Storms, channels and hillside ditches on the terrain."""

@@ -1,0 +1,7 @@
+"""The `[surfaces]` table: how the wells are interpolated."""
+
+from drainplan.settings.table import Table
+
+
+class SurfaceSettings(Table):
+    cell_m: float | None = None

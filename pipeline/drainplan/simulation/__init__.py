@@ -1,0 +1,1 @@
+"""The water table that given drains produce."""

@@ -1,0 +1,1 @@
+"""Conductivity and drain spacing per cell."""

@@ -1,0 +1,1 @@
+"""Variograms, kriging, contours and flow lines."""
