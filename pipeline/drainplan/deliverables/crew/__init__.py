@@ -1,0 +1,1 @@
+"""What the crew takes to the field: stake-out, schedule, materials, CAD and phone files."""

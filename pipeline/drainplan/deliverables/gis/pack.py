@@ -1,0 +1,28 @@
+"""All the GIS files of one job."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pyproj
+
+from drainplan.deliverables.gis.model import Layer, RasterLayer
+from drainplan.deliverables.gis.qgis_project import write_qgis_project
+from drainplan.deliverables.gis.rasters import write_rasters
+from drainplan.deliverables.gis.vectors import write_geopackage, write_shapefiles
+from drainplan.project import Project
+
+
+def write_gis(
+    folder: Path, geopackage: str, layers: Sequence[Layer | RasterLayer], crs: pyproj.CRS | None, project: Project
+) -> None:
+    """Write the named GeoPackage, `shapefiles/`, `rasters/` and `project.qgz`. The first layer is drawn on top."""
+    language = project.language
+    vectors = [layer for layer in layers if isinstance(layer, Layer)]
+    write_geopackage(folder / geopackage, vectors, crs, language)
+    write_shapefiles(folder / "shapefiles", vectors, crs, language)
+    write_rasters(folder / "rasters", [layer for layer in layers if isinstance(layer, RasterLayer)], crs, language)
+    sources = {
+        f"./{geopackage}|layername={layer.name}" if isinstance(layer, Layer) else f"./rasters/{layer.name}.tif": layer
+        for layer in layers
+    }
+    write_qgis_project(folder / "project.qgz", sources, crs, language, title=project.name, note=project.note)

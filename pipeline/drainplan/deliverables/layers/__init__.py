@@ -1,0 +1,1 @@
+"""The layers and rasters of a survey and of a design."""
