@@ -1,0 +1,44 @@
+"""Everything that is wrong with the inputs, gathered so that one run reports it all."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from drainplan.errors import InputError
+
+_SHOWN_OF_A_KIND = 8
+
+
+class Faults:
+    def __init__(self) -> None:
+        self._lines: list[str] = []
+        self._counts: Counter[str] = Counter()
+
+    def __len__(self) -> int:
+        return self._counts.total()
+
+    def add(self, text: str, kind: str | None = None) -> None:
+        """Note a fault. Of those with the same `kind`, only the first few are shown."""
+        if kind is None and text in self._counts:
+            return
+        self._counts[kind or text] += 1
+        if self._counts[kind or text] <= _SHOWN_OF_A_KIND:
+            self._lines.append(text)
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Note an `InputError` from the block, and go on after it."""
+        try:
+            yield
+        except InputError as error:
+            self.add(str(error))
+
+    def raise_any(self) -> None:
+        if not self._lines:
+            return
+        if len(self) == 1:
+            raise InputError(self._lines[0])
+        hidden = len(self) - len(self._lines)
+        lines = [f"- {line}".replace("\n", "\n  ") for line in self._lines]
+        more = [f"- and {hidden:,} more of the same kinds."] if hidden else []
+        raise InputError("\n".join([f"{len(self):,} things to mend:", *lines, *more]))
