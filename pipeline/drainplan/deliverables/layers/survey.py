@@ -66,7 +66,7 @@ def _wells(result: SurveyResult) -> Layer:
     depth_m = np.where(reading.dry, np.nan, reading.water_depth_m)
     columns = [
         text("well", wells.name),
-        text("status", np.select([reading.dry, np.isfinite(depth_m)], ["water", "dry"], "unread"), label="reading"),
+        text("status", np.select([reading.dry, np.isfinite(depth_m)], ["dry", "water"], "unread"), label="reading"),
         text("date", [reading.date] * len(wells.name)),
         number("ground_m", wells.ground_m, 3),
         number("depth_m", depth_m, 3),
