@@ -7,28 +7,22 @@ from typing import Any
 import shapely
 
 from drainplan.messages import Message
-from drainplan.raster import FloatArray, Grid, Raster
+from drainplan.raster import BoolArray, FloatArray, Grid, Raster
+from drainplan.surfaces.variogram import Variogram
 from drainplan.survey.model import Round
 
 
-@dataclass(frozen=True)
-class Trial:
-    """One candidate model and its leave-one-out scores."""
+@dataclass(frozen=True, kw_only=True)
+class Trial(Variogram):
+    """One candidate model and its leave-one-out scores, which are NaN if there is but one well."""
 
-    model: str
-    nugget: float
-    partial_sill: float
-    range_m: float
-    anisotropy_ratio: float
-    anisotropy_bearing_deg: float
-    trend: str
     rmse: float
     mean_error: float
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """How one variable was kriged, and how well."""
+    """How one variable was kriged, and how well. Conductivity and salinity are natural logarithms here."""
 
     chosen: Trial
     trials: tuple[Trial, ...]
@@ -39,6 +33,8 @@ class Fit:
     well: tuple[str, ...]  # leave-one-out, well by well
     observed: FloatArray
     predicted: FloatArray
+    xy: FloatArray  # one row a well
+    outlier: BoolArray  # contradicted by the other wells, and kept
 
 
 @dataclass(frozen=True)
@@ -75,12 +71,13 @@ class Surfaces:
     water_level: Surface
     conductivity: Surface | None  # the median in m/day; its sd is that of ln K
     barrier_depth: Surface | None  # where the wells give it
-    fits: Mapping[str, Fit]  # by variable: ground, water_depth, water_level, conductivity, barrier_depth
+    fits: Mapping[str, Fit]  # of those kriged or tried: ground, water_depth, water_level, conductivity, barrier_depth
     isobaths: tuple[Contour, ...]
     isohypses: tuple[Contour, ...]
     ground_contours: tuple[Contour, ...]
-    depth_classes: tuple[DepthClass, ...]
+    depth_classes: tuple[DepthClass, ...]  # every class, shallowest first; an area may be empty
     flow_lines: tuple[shapely.LineString, ...]  # drawn downstream
     facts: tuple[Message, ...]
     warnings: tuple[Message, ...]
     derived_settings: Mapping[str, Any]
+    water_from: str = "depth"  # or "level": the one that was kriged; the other is the ground less it
