@@ -1,11 +1,15 @@
 """The steady water table under a set of drains, and how sure it is."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import shapely
+from numpy.typing import ArrayLike
 
 from drainplan.messages import Message
 from drainplan.raster import FloatArray, Raster
+
+DRAINED_TOLERANCE_M = 0.10  # ground is drained if the water table is no more than this above the target
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +19,7 @@ class WaterTable:
     drain_flow_m3_day: FloatArray  # into each drain, in the order given
     runoff_m3_day: float
     balance_error: float  # (recharge − drains − runoff) / recharge
+    depth_at: Callable[[ArrayLike, ArrayLike], FloatArray]  # at any (x, y), with the mound between the cell centres
 
 
 @dataclass(frozen=True)

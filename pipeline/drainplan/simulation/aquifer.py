@@ -1,0 +1,88 @@
+"""The soil of a field on the solver's mesh: everything that does not depend on the drains."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import shapely
+
+from drainplan.raster import FloatArray, Raster
+from drainplan.simulation.column import Columns
+from drainplan.simulation.mesh import Mesh, build_mesh
+from drainplan.spacing.model import Basis, Soil, Spacing
+
+_SMALL_FIELD_M2 = 50_000
+_LEAST_PROBES, _PROBE_AREA_M2 = 10_000, 10.0
+# Steps of the R2 sequence, whose points cover a square evenly but never line up with a row of drains.
+_R2 = (0.7548776662466927, 0.5698402909980532)
+
+
+@dataclass(frozen=True, eq=False)
+class Aquifer:
+    field: shapely.Geometry
+    terrain: Raster
+    basis: Basis
+    mesh: Mesh
+    ground_m: FloatArray  # at each node
+    node_soil: Columns
+    link_soil: Columns
+    # At each node, the share of the head above the drains that is spent on sinking through tight or stratified soil.
+    vertical_loss: FloatArray
+    probes: FloatArray  # rows x, y and ground of the points on which the drained share is counted
+
+    @property
+    def ceiling_m(self) -> FloatArray:
+        """The head at which the water table reaches the surface."""
+        return self.ground_m - self.vertical_loss * self.basis.drain_depth_m
+
+    def with_k_times(self, factor: FloatArray) -> Self:
+        """The same aquifer with the conductivity of all layers multiplied by a factor at each node."""
+        soil = replace(self.node_soil, k_m_day=self.node_soil.k_m_day * factor)
+        return replace(
+            self,
+            node_soil=soil,
+            link_soil=soil.between(self.mesh.first, self.mesh.second),
+            vertical_loss=_vertical_loss(soil, self.ground_m, self.basis),
+        )
+
+
+def prepare_aquifer(
+    field: shapely.Geometry, terrain: Raster, spacing: Spacing, soil: Soil, cell_m: float | None = None
+) -> Aquifer:
+    """Lay the soil on a mesh once, for any number of solves. Cells are 5 m, or 2.5 m on fields up to 5 ha."""
+    mesh = build_mesh(field, cell_m or (2.5 if field.area <= _SMALL_FIELD_M2 else 5.0))
+    ground_m = terrain.sample(mesh.x, mesh.y)
+    node_soil = Columns.sample(soil, mesh.x, mesh.y, ground_m)
+    x, y = _probes(field, mesh)
+    return Aquifer(
+        field=field,
+        terrain=terrain,
+        basis=spacing.basis,
+        mesh=mesh,
+        ground_m=ground_m,
+        node_soil=node_soil,
+        link_soil=node_soil.between(mesh.first, mesh.second),
+        vertical_loss=_vertical_loss(node_soil, ground_m, spacing.basis),
+        probes=np.array([x, y, terrain.sample(x, y)]),
+    )
+
+
+def _vertical_loss(soil: Columns, ground_m: FloatArray, basis: Basis) -> FloatArray:
+    """Ernst's vertical term, less that of uniform soil, which Hooghoudt's equation leaves out too."""
+    drain_m = ground_m - basis.drain_depth_m
+    head_m = max(basis.drain_depth_m - basis.water_table_depth_m, 0.01)
+    thickness_m = soil.thickness_m(drain_m, drain_m + head_m)
+    mean_k = np.maximum((thickness_m * soil.k_m_day).sum(axis=0) / head_m, soil.k_at(drain_m))
+    resistance_days = (thickness_m * (soil.anisotropy / soil.k_m_day - 1 / mean_k)).sum(axis=0)
+    return np.asarray(np.clip(basis.recharge_m_day * resistance_days / head_m, 0, 0.99))
+
+
+def _probes(field: shapely.Geometry, mesh: Mesh) -> tuple[FloatArray, FloatArray]:
+    """Points spread evenly over the field, the same number in every cell."""
+    cell_m = mesh.grid.cell_m
+    each = int(np.ceil(max(min(cell_m**2 / _PROBE_AREA_M2, 10), _LEAST_PROBES / mesh.x.size)))
+    count = np.arange(each * mesh.x.size)
+    x = np.repeat(mesh.x, each) + (count * _R2[0] % 1 - 0.5) * cell_m
+    y = np.repeat(mesh.y, each) + (count * _R2[1] % 1 - 0.5) * cell_m
+    inside = shapely.contains_xy(field, x, y)
+    return (x[inside], y[inside]) if inside.any() else (mesh.x, mesh.y)
