@@ -1,0 +1,1 @@
+"""Maps, plan sheets and profiles, and the page machinery that they are drawn with."""
