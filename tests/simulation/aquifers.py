@@ -16,7 +16,7 @@ CRITERIA = {"drain_depth_m": 1.8, "water_table_depth_m": 0.9, "recharge_m_day": 
 
 
 def make_aquifer(field, layers=((2.7, 0.225),), *, ground=GROUND_M, cell_m=5.0, anisotropy=1.0, ditch=None, **criteria):
-    """`layers` holds (bottom depth, K) from the surface down. Each, like `ground`, is a number or a function of x, y."""
+    """`layers` holds (bottom depth, K) from the top. Each, like `ground`, is a number or a function of x, y."""
     grid = Grid.covering(field.bounds, 2.5, 20)
 
     def raster(value):
