@@ -26,7 +26,8 @@ def test_full_paths_are_cut_to_names_that_stay_distinct(tmp_path):
     files = ["a/lot.gpkg", "b/lot.gpkg", "c/lot.gpkg"]
     first, second, layout = (tmp_path / name for name in files)
     project = project_with(tmp_path, files, wells=first, boundary=first, outlets=second)
-    assert list(input_checksums(project, [layout])) == ["project.toml", "lot.gpkg", "lot.gpkg (2)", "lot.gpkg (3)"]
+    names = list(input_checksums(project, [layout]))
+    assert names == ["project.toml", "lot.gpkg", "lot.gpkg (2)", "command line: lot.gpkg"]
     assert input_paths(project, [layout]).one_off == (layout,)
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, Timeout
 
+from drainplan.deliverables.campaign.model import GEOPACKAGE, TABLE
 from drainplan.deliverables.folder_plan import STAGED, STAGED_RECORD, plan_swap, refuse_foreign
 from drainplan.deliverables.folder_record import OWN_FOLDER, RECORD, SUMMARY, Record, read_record, refuse_newer_format
 from drainplan.deliverables.folder_swap import (
@@ -92,10 +93,10 @@ def write_failures_reported(out: Path) -> Iterator[None]:
 
 def _checked_record(out: Path, job: str) -> Record:
     record = read_record(out)
-    if job != "campaign":
-        summary = record.subfolder(job) + SUMMARY
-        refuse_newer_format(out / summary)
-        refuse_foreign(out, [summary], [name for files in record.jobs.values() for name in files])
+    summary = record.subfolder(job) + SUMMARY
+    refuse_newer_format(out / summary)
+    certain = [TABLE, GEOPACKAGE] if job == "campaign" else [summary]
+    refuse_foreign(out, certain, [name for files in record.jobs.values() for name in files])
     return record
 
 

@@ -19,6 +19,7 @@ _SIDECARS = {
     **dict.fromkeys((".tif", ".tiff", ".asc", ".bil", ".flt", ".img", ".xyz"), _RASTER_SIDECARS),
 }
 _LARGE_BYTES = 50_000_000
+ONE_OFF_PREFIX = "command line: "
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ def input_checksums(project: Project, other_inputs: Iterable[Path] = ()) -> dict
     """SHA-256 of each input, by its name in the project file. A file that is not there is left to its reader."""
     checksums: dict[str, str] = {}
     seen: set[Path] = set()
-    for written, path in [*_named_inputs(project), *((path.name, path) for path in other_inputs)]:
+    for written, path in [*_named_inputs(project), *((ONE_OFF_PREFIX + path.name, path) for path in other_inputs)]:
         for name, file in _files_of(written, path):
             if file.resolve() in seen:
                 continue

@@ -1,0 +1,1 @@
+"""One table and one GeoPackage for all the fields of a campaign."""
