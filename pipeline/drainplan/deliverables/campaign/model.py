@@ -16,8 +16,8 @@ class FieldDesign:
     name: str
     note: str
     area_ha: float
-    wet_share: float  # of the field, where the surveyed water table is above the target
-    mean_depth_m: float  # of the surveyed water table
+    wet_ha: float  # where the surveyed water table is above the target
+    median_depth_m: float  # of the surveyed water table
     drained_share: float
     pipe_m: float
     cost: float
@@ -25,10 +25,6 @@ class FieldDesign:
     violations: tuple[str, ...]
     warnings: tuple[str, ...]
     layers: "dict[str, geopandas.GeoDataFrame]"  # by their names in design.gpkg
-
-    @property
-    def wet_ha(self) -> float:
-        return self.wet_share * self.area_ha
 
 
 @dataclass(frozen=True)
@@ -50,4 +46,4 @@ class FieldResult:
         """Sorts the field with the most wet hectares first, then by the shallower water table; failed ones last."""
         if self.design is None:
             return True, 0, 0, self.folder
-        return False, -round(self.design.wet_ha, 2), self.design.mean_depth_m, self.folder
+        return False, -round(self.design.wet_ha, 2), self.design.median_depth_m, self.folder

@@ -11,7 +11,7 @@ from drainplan.project import Project
 from drainplan.survey.checksums import ONE_OFF_PREFIX, input_checksums
 
 # What the campaign's table and map are taken from. The user may change any other file.
-_COLLECTED = (SUMMARY, "design.gpkg", "design.gpkg-wal", "rasters/water_depth.tif")
+_COLLECTED = (SUMMARY, "design.gpkg", "design.gpkg-wal")
 
 
 def is_current(project: Project, out: Path, *, drawings: bool) -> bool:
