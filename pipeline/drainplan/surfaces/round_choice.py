@@ -46,6 +46,11 @@ def was_read(reading: Round) -> BoolArray:
     return np.asarray(np.isfinite(reading.water_depth_m) | reading.dry)
 
 
+def has_depths(survey: Survey, reading: Round) -> bool:
+    """Whether the round says anything about the depth of the water."""
+    return bool(np.isfinite(np.fmax(reading.water_depth_m, hole_bottoms_m(survey.wells, reading))).any())
+
+
 def full_rounds(rounds: Sequence[Round]) -> BoolArray:
     counts = np.array([was_read(each).sum() for each in rounds])
     return np.asarray(counts >= LEAST_READ_SHARE * counts.max())
