@@ -24,6 +24,7 @@ def summarise(result: SurveyResult) -> dict[str, Any]:
         "note": project.note,
         "language": project.language,
         "crs": _crs_text(survey.crs),
+        "crs_name": survey.crs.name if survey.crs else None,
         "area_ha": survey.field.area / 1e4,
         **_survey_figures(result),
         "violations": [],

@@ -14,7 +14,7 @@ from drainplan.network.model import Network, Pipe
 from drainplan.raster import BoolArray, FloatArray, Raster
 
 _SAME_PLACE_M = 0.01
-_SAME_GRADE_PCT = 0.0005  # half the last digit that is printed
+_SAME_GRADE_PCT = 0.0001  # a millimetre in a kilometre
 _STRAIGHT_RAD = np.radians(0.1)
 _PROFILE_STEP_M = 0.5  # for the least and greatest cut, which may lie between stakes
 
@@ -40,6 +40,11 @@ class Stakes:
     @property
     def cut_m(self) -> FloatArray:
         return self.ground_m - self.invert_m
+
+    @property
+    def breaks_grade(self) -> BoolArray:
+        """The two ends, and the stakes where the grade changes."""
+        return _breaks(self.grade_pct)
 
 
 def stake_pipes(network: Network, terrain: Raster, interval_m: float) -> tuple[Stakes, ...]:
@@ -92,12 +97,16 @@ def _with_places(chainage_m: FloatArray, more_m: Sequence[float]) -> FloatArray:
     return np.unique(chainage_m)
 
 
+def _breaks(grade_pct: FloatArray) -> BoolArray:
+    return np.concatenate([[True], np.abs(np.diff(grade_pct[:-1])) > _SAME_GRADE_PCT, [True]])
+
+
 def _kinds(x: FloatArray, y: FloatArray, grade_pct: FloatArray, joining: Sequence[Sequence[str]]) -> tuple[str, ...]:
     heading = np.diff(x) + 1j * np.diff(y)
     between = np.select(
         [
             np.array([bool(pipes) for pipes in joining[1:-1]], dtype=bool),
-            np.abs(np.diff(grade_pct[:-1])) > _SAME_GRADE_PCT,
+            _breaks(grade_pct)[1:-1],
             np.abs(np.angle(heading[1:] * heading[:-1].conj())) > _STRAIGHT_RAD,
         ],
         ["junction", "grade_change", "bend"],

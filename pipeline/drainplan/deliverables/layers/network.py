@@ -96,6 +96,14 @@ def structure_columns(structures: Sequence[Structure]) -> list[Column]:
     ]
 
 
+def violation_columns(violations: Sequence[Violation]) -> list[Column]:
+    return [
+        text("rule", (each.rule for each in violations)),
+        text("pipe", (each.pipe_id for each in violations)),
+        text("message", (each.message for each in violations)),
+    ]
+
+
 def stake_columns(staked: Sequence[Stakes]) -> list[Column]:
     # Rounded before subtracting, so that the cut checks by hand.
     ground_m, invert_m = (np.round(of_all_stakes(staked, level), 3) for level in ("ground_m", "invert_m"))
@@ -159,11 +167,7 @@ def _stations(staked: Sequence[Stakes]) -> Layer:
 
 
 def _violations(violations: Sequence[Violation]) -> Layer:
-    columns = [
-        text("rule", (each.rule for each in violations)),
-        text("pipe", (each.pipe_id for each in violations)),
-        text("message", (each.message for each in violations)),
-    ]
+    columns = violation_columns(violations)
     points, style = [each.point for each in violations], Marker(colours.ALERT, 5.0, "star", "#ffffff")
     labels = Labels('"pipe"', colours.ALERT, 9)
     return Layer("violations", Message("files.violations"), _GROUP, "Point", points, columns, style, labels)
