@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drainplan.raster import FloatArray, IntArray
+from drainplan.raster import BoolArray, FloatArray, IntArray
 from drainplan.simulation.aquifer import Aquifer
 from drainplan.simulation.balance import Flows
 from drainplan.simulation.crossings import Crossings, expand_ranges
@@ -17,6 +17,7 @@ class Mound:
         self._k_m_day = aquifer.node_soil.k_at(self._head_m)
         self._thickness_m = aquifer.node_soil.potential(self._head_m)[1] / self._k_m_day
         self._curvature = _curvature(aquifer, crossings, flows)
+        self._cut = _cut_squares(aquifer.mesh)
         self._dips = _Dips(aquifer.mesh, crossings, flows.drain)
 
     def node_depth_m(self) -> FloatArray:
@@ -32,8 +33,9 @@ class Mound:
         rows, columns = mesh.grid.shape
         column, row = mesh.position(x, y)
         column, row = np.clip(column, 0, columns - 1.001), np.clip(row, 0, rows - 1.001)
-        east, south = column % 1, row % 1
         cell = row.astype(int) * columns + column.astype(int)
+        within = np.array([column % 1, row % 1])
+        east, south = np.where(self._cut[:, cell], within.round(), within)
         corners = mesh.node.ravel()[np.array([cell, cell + 1, cell + columns, cell + columns + 1])]
         weights = np.array([(1 - east) * (1 - south), east * (1 - south), (1 - east) * south, east * south])
 
@@ -57,6 +59,12 @@ class Mound:
         loss = aquifer.vertical_loss[node]
         rise_m = np.maximum(aquifer.basis.drain_depth_m - head_depth_m, 0) * loss / (1 - loss)
         return np.clip(head_depth_m - rise_m, 0, (aquifer.ground_m - aquifer.node_soil.bottom_m[-1])[node])
+
+
+def _cut_squares(mesh: Mesh) -> BoolArray:
+    """By axis, the squares between four nodes in which a narrow gap parts the field: no water table spans it."""
+    cut = np.append((mesh.openness == 0) & (mesh.first != mesh.second), False)[mesh.link]
+    return np.array([cut[0] | np.roll(cut[0], -1, axis=0), cut[1] | np.roll(cut[1], -1, axis=1)]).reshape(2, -1)
 
 
 def _curvature(aquifer: Aquifer, crossings: Crossings, flows: Flows) -> FloatArray:
