@@ -1,12 +1,17 @@
 """Everything that is wrong with the inputs, gathered so that one run reports it all."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import ParamSpec, TypeVar
 
 from drainplan.errors import InputError
+from drainplan.messages import Message
 
 _SHOWN_OF_A_KIND = 8
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
 
 
 class Faults:
@@ -33,6 +38,12 @@ class Faults:
         except InputError as error:
             self.add(str(error))
 
+    def attempt(self, read: Callable[_P, _T], *args: _P.args, **kwargs: _P.kwargs) -> _T | None:
+        """The result of `read`, or None once its `InputError` is noted."""
+        with self.gathering():
+            return read(*args, **kwargs)
+        return None
+
     def raise_any(self) -> None:
         if not self._lines:
             return
@@ -42,3 +53,18 @@ class Faults:
         lines = [f"- {line}".replace("\n", "\n  ") for line in self._lines]
         more = [f"- and {hidden:,} more of the same kinds."] if hidden else []
         raise InputError("\n".join([f"{len(self):,} things to mend:", *lines, *more]))
+
+
+@dataclass
+class Notes:
+    """What the readers of one survey have to say."""
+
+    faults: Faults = field(default_factory=Faults)
+    facts: list[Message] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
+
+
+def listed(names: Iterable[object]) -> str:
+    """The first few of many names, for a message."""
+    texts = [str(name) for name in names]
+    return ", ".join(texts[:_SHOWN_OF_A_KIND]) + (", …" if len(texts) > _SHOWN_OF_A_KIND else "")

@@ -7,6 +7,11 @@ from pathlib import Path
 from drainplan.errors import InputError
 from drainplan.survey.limits import MAX_TABLE_BYTES, MAX_UNZIPPED_BYTES
 
+LAYER_SUFFIXES = frozenset({
+    ".geojson", ".json", ".geojsonl", ".geojsons", ".topojson", ".gpkg", ".shp", ".dbf", ".kml", ".kmz", ".gpx", ".gml",
+    ".fgb", ".dxf", ".dgn", ".tab", ".mif", ".sqlite", ".gdb", ".gmt", ".jml", ".zip", ".vrt", ".ods",
+})  # fmt: skip
+
 
 def first_bytes(path: Path, count: int = 4096) -> bytes:
     """The start of a file, or a refusal that says why it cannot be read."""

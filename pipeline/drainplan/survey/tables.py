@@ -23,8 +23,8 @@ from drainplan.settings.decoding import WINDOWS
 from drainplan.settings.source import Source
 from drainplan.survey import numbers
 from drainplan.survey.dates import DayOrMonthError, parse_dates
-from drainplan.survey.faults import Faults
-from drainplan.survey.files import first_bytes, zip_members
+from drainplan.survey.faults import Faults, Notes
+from drainplan.survey.files import LAYER_SUFFIXES, first_bytes, zip_members
 from drainplan.survey.headers import Column, Match
 from drainplan.survey.sheets import UNSAVED_FORMULA, Cells, Sheet, as_text, read_text_sheet, read_workbook_sheet
 from drainplan.survey.table_layout import check_unit, data_rows, find_header, header_cells, match_columns, overlooked
@@ -32,9 +32,6 @@ from drainplan.survey.units import UNITS, plain
 
 __all__ = ["Column", "Table", "is_layer", "read_table"]
 
-_LAYER_SUFFIXES = frozenset(
-    [".geojson", ".json", ".geojsonl", ".geojsons", ".gpkg", ".shp", ".dbf", ".kml", ".kmz", ".gpx", ".gml", ".fgb", ".dxf", ".tab", ".mif", ".sqlite", ".gdb", ".zip", ".vrt", ".dgn", ".ods", ".jml"]
-)
 _USUAL_UNITS = ("m", "mm", "deg", "pct")  # taken without a warning where a header states none
 
 
@@ -50,6 +47,7 @@ class Table:
     facts: list[Message] = field(default_factory=list)  # units that were converted
     shapes: NDArray[np.object_] | None = None  # of a GIS layer, in `crs`
     crs: Any = None
+    from_layer: bool = False
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -68,11 +66,16 @@ class Table:
     def place(self, index: int) -> str:
         """Such as `wells.csv, row 14 (well C2)`."""
         well = self.values["well"][index] if "well" in self.values else ""
-        return f"{self.name}, row {self.rows[index]}" + (f" (well {well})" if well else "")
+        item = "feature" if self.from_layer else "row"
+        return f"{self.name}, {item} {self.rows[index]}" + (f" (well {well})" if well else "")
+
+    def report_to(self, notes: Notes) -> None:
+        notes.facts.extend(self.facts)
+        notes.warnings.extend(self.warnings)
 
 
 def is_layer(path: Path) -> bool:
-    return path.suffix.lower() in _LAYER_SUFFIXES
+    return path.suffix.lower() in LAYER_SUFFIXES
 
 
 def read_table(
@@ -102,7 +105,15 @@ def read_table(
     rows, left_out = (np.arange(len(shapes)) + 1, []) if shapes is not None else data_rows(sheet, header, first)
     if not len(rows):
         raise InputError(f"{sheet.name} has no rows of data. Fill it in, or take it out of the project file.")
-    table = Table(sheet.name, tuple(headers), rows + (shapes is None), matches, shapes=shapes, crs=crs)
+    table = Table(
+        sheet.name,
+        tuple(headers),
+        rows + (shapes is None),
+        matches,
+        shapes=shapes,
+        crs=crs,
+        from_layer=shapes is not None,
+    )
     table.warnings.extend(left_out + overlooked(sheet.name, headers, columns, matches, source.columns))
     found = Faults() if faults is None else faults
     cells = {name: sheet.column(match.index, rows) for name, match in matches.items()}
