@@ -22,7 +22,7 @@ from drainplan.deliverables.layers.colours import spread
 from drainplan.project import Project
 from drainplan.raster import FloatArray, Raster
 
-_LONG_SIDE_MM, _SHORT_SIDE_MM, _PANEL_MM = 185, 125, 62
+_LONG_SIDE_MM, _SHORT_SIDE_MM, _LEFT_MM, _PANEL_MM = 185, 125, 9, 62
 _MOST_CELLS_ACROSS = 500  # finer than this cannot be seen in the picture
 
 
@@ -70,26 +70,39 @@ class MapView(View):
 @contextmanager
 def saved_map(path: Path, project: Project, crs: pyproj.CRS | None, bounds: Bounds, title: str) -> Iterator[MapView]:
     """A view of `bounds` to draw on. Its frame and legend are added, and the picture saved, on leaving the block."""
+    with saved_maps(path, project, crs, bounds, title, [""]) as (view,):
+        yield view
+
+
+@contextmanager
+def saved_maps(
+    path: Path, project: Project, crs: pyproj.CRS | None, bounds: Bounds, title: str, captions: Sequence[str]
+) -> Iterator[list[MapView]]:
+    """Views of the same ground side by side, one for each caption, with the legend of the last."""
     ground = Box(*bounds)
     longest = max(ground.width, ground.height, 1.0)
     width, height = (max(_LONG_SIDE_MM * side / longest, _SHORT_SIDE_MM) for side in (ground.width, ground.height))
-    text_mm = width + _PANEL_MM
+    if len(captions) > 1:
+        width, height = 0.75 * width, max(0.75 * height, _SHORT_SIDE_MM)
+    text_mm = (width + _LEFT_MM) * len(captions) - _LEFT_MM + _PANEL_MM
     footer = [coordinates_text(crs, project.language), project.note]
     foot = 9 + sum(len(wrap(text, text_mm, NOTE_PT)) for text in footer) * NOTE_PT * LEADING
     head = 7 + (13 * len(wrap(title, text_mm, 13, bold=True)) + 9 * len(wrap(project.name, text_mm, 9))) * LEADING
-    page = Page(text_mm + 13, foot + height + head)
-    frame = Box(9, foot, 9 + width, foot + height)
-    view = MapView.fitting(page, frame, bounds, margin_mm=8)
-    yield view
-    view.draw_grid()
-    panel = Box(frame.right + 5, frame.bottom, frame.right + _PANEL_MM, frame.top)
-    draw_legend(page, panel._replace(bottom=panel.bottom + 16), view.legend)
+    page = Page(text_mm + _LEFT_MM + 4, foot + height + head + (6 if any(captions) else 0))
+    lefts = _LEFT_MM + np.arange(len(captions)) * (width + _LEFT_MM)
+    views = [MapView.fitting(page, Box(x, foot, x + width, foot + height), bounds, margin_mm=8) for x in lefts]
+    yield views
+    for view, caption in zip(views, captions, strict=True):
+        view.draw_grid()
+        page.text(view.frame.left, view.frame.top + 3, caption, 9, bold=True)
+    panel = Box(view.frame.right + 5, foot, view.frame.right + _PANEL_MM, view.frame.top)
+    draw_legend(page, panel._replace(bottom=foot + 16), view.legend)
     view.draw_scale_and_north(panel)
-    top = page.paragraph(frame.left, page.box.top - 4, title, text_mm, 13, bold=True)
-    page.paragraph(frame.left, top, project.name, text_mm, 9, colour=GREY)
-    top = frame.bottom - 6
+    top = page.paragraph(_LEFT_MM, page.box.top - 4, title, text_mm, 13, bold=True)
+    page.paragraph(_LEFT_MM, top, project.name, text_mm, 9, colour=GREY)
+    top = foot - 6
     for text in footer:
-        top = page.paragraph(frame.left, top, text, text_mm, NOTE_PT, colour=GREY)
+        top = page.paragraph(_LEFT_MM, top, text, text_mm, NOTE_PT, colour=GREY)
     save_picture(page, path, title)
 
 

@@ -46,6 +46,10 @@ class Profile:
     water_m: float | None = None  # at its outlet
     from_lower_end: bool = False  # which end chainage starts at; a fall with the flow is a positive grade either way
 
+    @property
+    def grades_pct(self) -> FloatArray:
+        return (100 if self.from_lower_end else -100) * np.diff(self.invert_m) / np.diff(self.chainage_m)
+
 
 @dataclass(frozen=True)
 class _Panel:
@@ -244,7 +248,7 @@ def _draw_band(page: Page, band: Box, axes: _Axes, panel: _Panel, language: Lang
     vertex[[0, -1]] = True
     ends = zip(x[vertex], columns[vertex], strict=True)
     page.lines([[(at, band.top + 1.5), (column, band.top), (column, edges[1])] for at, column in ends])
-    grades = (100 if profile.from_lower_end else -100) * np.diff(invert[vertex]) / np.diff(stations[vertex])
+    grades = profile.grades_pct[np.searchsorted(profile.chainage_m, stations[vertex][:-1], side="right") - 1]
     for grade, (left, right) in zip(grades, pairwise(columns[vertex]), strict=True):
         angle_deg = 0 if right - left > 7.5 else 90
         page.text((left + right) / 2, middles["grade"], f"{grade:.3f}", _TEXT_PT, align="centre", angle_deg=angle_deg)

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from drainplan.deliverables.drawings.figure import BLUE, GREY, INK
-from drainplan.deliverables.drawings.map_frame import Classes, MapView, saved_map
+from drainplan.deliverables.drawings.map_frame import Classes, MapView, saved_maps
 from drainplan.deliverables.drawings.page import THIN, Pen
 from drainplan.deliverables.drawings.symbols import Style
 from drainplan.deliverables.drawings.view import Bounds, View
@@ -34,13 +34,18 @@ class MapFolder:
     titles: dict[str, str]
 
     @contextmanager
-    def map(self, name: str, title: str) -> Iterator[MapView]:
-        result = self.result
+    def maps(self, name: str, title: str, captions: Sequence[str]) -> Iterator[list[MapView]]:
+        result, path = self.result, self.path / f"{name}.png"
         pipes = [pipe.line for pipe in result.network.pipes] if isinstance(result, DesignResult) else []
         bounds = map_bounds(result.survey, pipes)
-        with saved_map(self.path / f"{name}.png", result.project, result.survey.crs, bounds, title) as view:
-            yield view
+        with saved_maps(path, result.project, result.survey.crs, bounds, title, captions) as views:
+            yield views
         self.titles[name] = title
+
+    @contextmanager
+    def map(self, name: str, title: str) -> Iterator[MapView]:
+        with self.maps(name, title, [""]) as (view,):
+            yield view
 
 
 def map_bounds(survey: Survey, also: Sequence[shapely.Geometry] = ()) -> Bounds:
