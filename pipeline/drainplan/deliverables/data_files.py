@@ -16,6 +16,7 @@ from drainplan.deliverables.layers.survey import surface_layers, survey_layers
 from drainplan.deliverables.results import DesignResult, SurveyResult
 from drainplan.deliverables.summary import summarise
 from drainplan.deliverables.summary_file import write_summary
+from drainplan.deliverables.swmm import write_swmm
 from drainplan.messages import say
 
 
@@ -45,6 +46,7 @@ def _write_design(result: DesignResult, summary: Mapping[str, Any], folder: Path
     notes = [note for note in (alarm, project.note) if note]
     write_crew_files(folder / "crew", result, staked, layers, summary, notes)
     write_landxml(folder / "exchange" / "network.xml", result, staked, notes)
+    write_swmm(network, project.name, folder / "exchange" / "network.inp")
 
 
 def _write_layers(result: SurveyResult, layers: Sequence[Layer], folder: Path) -> None:

@@ -59,6 +59,7 @@ def _survey_figures(result: SurveyResult) -> dict[str, Any]:
         "rounds": len(survey.rounds),
         "round": surfaces.round.date,
         "k_m_day": _conductivity(result.conductivity.kept_k_m_day),
+        "water_from": surfaces.water_from,
         "water_depth_m": _spread(depth_m),
         "depth_classes": [
             {"from_m": each.from_m, "to_m": each.to_m, "area_ha": each.area_ha} for each in surfaces.depth_classes

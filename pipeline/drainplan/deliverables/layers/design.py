@@ -23,7 +23,7 @@ def proof_layers(result: DesignResult) -> list[Layer]:
         _GROUP,
         "Point",
         [shapely.Point(hole.x, hole.y) for hole in holes],
-        [integer("rank", (hole.rank for hole in holes)), number("benefit", (hole.benefit for hole in holes), 6)],
+        [integer("rank", (hole.rank for hole in holes)), number("benefit_ha", (hole.benefit for hole in holes), 4)],
         Marker("#762a83", 3.2, "cross_fill", "#ffffff"),
         Labels('"rank"', "#762a83", 9),
         visible=False,
