@@ -1,17 +1,20 @@
 """The project file: its schema, and reading it."""
 
-import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal
 
-from pydantic import BaseModel, Field, PrivateAttr
+from pydantic import BaseModel, Field, PrivateAttr, ValidationError
 
+from drainplan.errors import InputError
 from drainplan.messages import Language
 from drainplan.settings.criteria import CriteriaSettings
 from drainplan.settings.crop import ClimateSettings, CropSettings, IrrigationSettings
+from drainplan.settings.decoding import decode
 from drainplan.settings.drawings import DrawingSettings
 from drainplan.settings.network import NetworkSettings
+from drainplan.settings.project_faults import explain, switches_for_numbers
+from drainplan.settings.project_text import line_of, parse_toml
 from drainplan.settings.runoff import RunoffSettings
 from drainplan.settings.simulation import SimulationSettings
 from drainplan.settings.soil import SoilSettings
@@ -21,6 +24,8 @@ from drainplan.settings.survey import SurveySettings
 from drainplan.settings.table import Table
 
 FORMAT = 1
+FILE_NAME = "project.toml"
+_MAX_BYTES = 1_000_000
 
 
 class Project(Table):
@@ -28,7 +33,7 @@ class Project(Table):
     name: str = ""
     note: str = ""  # shown on every map, sheet and report: credit, or what is synthetic
     language: Language = "en"
-    crs: str | None = None
+    crs: str | None = Field(None, coerce_numbers_to_str=True)  # or "local"
     survey: SurveySettings = Field(default_factory=SurveySettings)
     surfaces: SurfaceSettings = Field(default_factory=SurfaceSettings)
     soil: SoilSettings = Field(default_factory=SoilSettings)
@@ -56,10 +61,42 @@ class Project(Table):
 
 
 def load_project(path: str | Path) -> Project:
+    """Read a project file, or the `project.toml` of a folder. Raises one `InputError` that lists every fault."""
     path = Path(path)
-    project = Project.model_validate({"name": path.stem} | tomllib.loads(path.read_text(encoding="utf-8-sig")))
+    path = path / FILE_NAME if path.is_dir() else path
+    text = _read_text(path)
+    given = parse_toml(text, path.name)
+    version = given.get("format", FORMAT)
+    if isinstance(version, int | float) and version > FORMAT:
+        raise InputError(
+            f"{path.name} has format = {version}, but this drainplan reads format {FORMAT}. Install a newer drainplan."
+        )
+    name = path.resolve().parent.name if path.name.lower() == FILE_NAME else path.stem
+    try:
+        project = Project.model_validate({"name": name} | given)
+        faults = list(switches_for_numbers(given, project))
+    except ValidationError as error:
+        faults = explain(error, Project, given)
+    if faults:
+        placed = sorted((line_of(text, keys) or 0, fault) for keys, fault in faults)
+        raise InputError("\n".join(f"{path.name}{f', line {line}' if line else ''}: {fault}" for line, fault in placed))
     project._path = path.absolute()
     return project
+
+
+def _read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(_MAX_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. `drainplan init` starts a new project.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be opened ({error.strerror}).") from None
+    if len(data) > _MAX_BYTES:
+        raise InputError(
+            f"{path.name} is over {_MAX_BYTES / 1e6:g} MB, too large for a project file. Name the .toml file."
+        )
+    return decode(data, path.name)[0]
 
 
 def _sources_in(value: object) -> Iterator[Source]:

@@ -27,9 +27,7 @@ def read_auger_tests(project: Project, well_names: tuple[str, ...] | None, notes
     table.report_to(notes)
     for first, second in (("time_s", "interval_s"), ("radius_cm", "diameter_cm")):
         if not table.has(first) and not table.has(second):
-            raise InputError(
-                f"{table.name} has no column {first} or {second}. Its headers are: {', '.join(table.headers)}."
-            )
+            raise table.lacks(f"{first} or {second}")
     from_casing = casing_decides(table, "casing_height_cm", project.survey) and table.has("casing_height_cm")
     known = None if well_names is None else {well_key(name): name for name in well_names}
     tests = []

@@ -19,6 +19,7 @@ from drainplan.survey.offline import offline
 from drainplan.survey.positions import (
     ANY_SHAPE,
     WGS84,
+    horizontal,
     in_degree_columns,
     look_like_degrees,
     parse_crs,
@@ -107,7 +108,7 @@ def choose_frame(project: Project) -> Frame:
     clues, again = tee(_clues(project))
     facts = []
     if project.crs:
-        given = parse_crs(project.crs, project.path.name).to_2d()
+        given = horizontal(parse_crs(project.crs, project.path.name))
     else:
         borrowed = _borrowed_crs(list(again))
         if borrowed is None:
@@ -170,14 +171,14 @@ def _borrowed_crs(clues: list[_Clue]) -> tuple[str, pyproj.CRS] | None:
     placed = [(clue, clue.crs or WGS84) for clue in clues if clue.crs or clue.degrees]
     for clue, crs in placed:
         if crs.is_projected:
-            return clue.file, crs.to_2d()
+            return clue.file, horizontal(crs)
     if placed and bare:
         zone = _utm_zone(*placed[0][0].centre)
         raise InputError(
             f"{placed[0][0].file} is in degrees, but nothing says what the coordinates of {bare[0].file} are.\n"
             f'Set crs in the project file. If they are {zone.name}, write crs = "{crs_name(zone)}".'
         )
-    return (placed[0][0].file, placed[0][1].to_2d()) if placed else None
+    return (placed[0][0].file, horizontal(placed[0][1])) if placed else None
 
 
 def _refuse_far_from_home(

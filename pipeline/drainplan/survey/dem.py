@@ -174,8 +174,5 @@ def _heights(table: Table, rows: NDArray[np.intp], frame: Frame, source: Source)
         else shapely.get_coordinates(table.shapes, include_z=True)[:, 2]
     )
     if not np.nan_to_num(z).any():
-        raise InputError(
-            f"{table.name} has no heights. Its headers are: {listed(table.headers)}.\n"
-            f'Name their column in the project file: {{ file = "{source.file}", columns = {{ ground_m = "…" }} }}.'
-        )
+        raise table.lacks("ground_m with heights, and its shapes have no Z")
     return np.asarray(z * height_factor(source.height_unit, frame.crs_of(table), source))

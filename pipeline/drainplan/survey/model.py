@@ -34,6 +34,7 @@ class Round:
     water_depth_m: FloatArray
     dry: BoolArray  # the water lies below the hole's bottom; its depth is NaN
     ec_ds_m: FloatArray
+    place: tuple[str, ...] = ()  # of each well's row in this round; "" where it has none
 
 
 @dataclass(frozen=True, eq=False)

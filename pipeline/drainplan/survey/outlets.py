@@ -93,7 +93,7 @@ def check_water_levels(
         if drop > _IMPOSSIBLE_DROP_M or rise > _IMPOSSIBLE_RISE_M:
             notes.faults.add(
                 f"{file} (outlet {receiver.name}): water_m is {receiver.water_m:g}, but the ground is at {low:.2f} to "
-                f"{high:.2f} m.\nGive the water's level on the wells' datum, not its depth; for feet, name it water_ft.",
+                f"{high:.2f} m.\nGive its level on the wells' datum, not a depth; for feet, name it water_ft.",
                 "outlet level",
             )
         elif drop > _DOUBTFUL_DROP_M:

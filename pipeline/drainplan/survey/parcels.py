@@ -12,6 +12,7 @@ from drainplan.survey.faults import Faults, listed
 from drainplan.survey.positions import read_placed
 from drainplan.survey.tables import Column, Table
 
+EVERY_PARCEL = "*"
 _NAME_COLUMNS = (  # in order of preference
     Column("parcel", "text", ("parcela", "lote", "predio", "field", "campo"), required=False),
     Column("name", "text", ("nombre",), required=False),
@@ -36,6 +37,8 @@ def read_parcel_layer(project: Project, columns: Sequence[Column] = (), *, named
 
 
 def parcel_rows(project: Project, table: Table) -> BoolArray:
+    if project.survey.parcel == EVERY_PARCEL:
+        raise InputError('parcel = "*" stands for every parcel. Use `drainplan campaign`, or name one parcel.')
     wanted, names = " ".join(str(project.survey.parcel).split()), _names(project, table)
     rows = np.array([name == wanted for name in names]) if wanted in names else np.char.lower(names) == wanted.lower()
     if not rows.any():
@@ -53,7 +56,7 @@ def _names(project: Project, table: Table) -> list[str]:
             "Set parcel_column in [survey]."
         )
     faults = Faults()
-    for row in np.flatnonzero(table[column] == "") if project.survey.parcel is None else ():
+    for row in np.flatnonzero(table[column] == "") if project.survey.parcel in (None, EVERY_PARCEL) else ():
         faults.add(f"{table.place(row)}: the parcel has no name in {table.matches[column].header}.", "name")
     faults.raise_any()
     return list(table[column])

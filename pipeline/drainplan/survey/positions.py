@@ -48,6 +48,13 @@ def file_crs(declared: pyproj.CRS | None, source: Source | None) -> pyproj.CRS |
     return declared if usable else None
 
 
+def horizontal(crs: pyproj.CRS) -> pyproj.CRS:
+    """Without its vertical part, and under its EPSG code where it has one."""
+    flat = crs.to_2d() if len(crs.axis_info) > 2 else crs
+    code = flat.to_epsg(min_confidence=90)
+    return pyproj.CRS(f"EPSG:{code}") if code else flat
+
+
 def unit_m(crs: pyproj.CRS | None) -> float:
     """The metres in one unit of a projected CRS."""
     return float(crs.axis_info[0].unit_conversion_factor) if crs and crs.is_projected else 1.0
@@ -117,11 +124,7 @@ def check_height_unit(table: Table, column: str, given: pyproj.CRS | None) -> No
 
 
 def no_position(table: Table) -> InputError:
-    return InputError(
-        f"{table.name} has no columns x and y, nor longitude and latitude. Its headers are: "
-        f"{', '.join(header[:40] for header in table.headers[:30] if header)}.\n"
-        'Rename them, or name them in the project file: { file = "…", columns = { x = "its header", y = "…" } }.'
-    )
+    return table.lacks("x and y, nor longitude and latitude")
 
 
 def _signed_degrees(table: Table) -> tuple[FloatArray, FloatArray]:

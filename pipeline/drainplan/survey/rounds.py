@@ -30,10 +30,7 @@ def water_depths(
     """Each row's water depth, dryness and hole depth, from the ground. `own` has each row's values of its well."""
     column = next((name for name in ("water_depth_m", "depth_from_casing_m", "water_level_m") if table.has(name)), None)
     if column is None:
-        raise InputError(
-            f"{table.name} has no column water_depth_m. Its headers are: {', '.join(filter(None, table.headers[:30]))}.\n"
-            'Rename the header, or name it in the project file: { file = "…", columns = { water_depth_m = "its header" } }.'
-        )
+        raise table.lacks("water_depth_m")
     depth, hole = table[column], own["hole_depth_m"]
     needed = "ground_m" if column == "water_level_m" else "casing_height_m"
     base = own[needed]
@@ -70,7 +67,8 @@ def _check_depths(table: Table, column: str, depth: FloatArray, hole: FloatArray
         )
     below = depth > hole + 0.005
     for row in np.flatnonzero(below):
-        text = f"{table.place(row)}: {match.header} is {depth[row]:g}{'' if in_metres else ' m'}, deeper than the {hole[row]:g} m hole."
+        value = f"{table.place(row)}: {match.header} is {depth[row]:g}{'' if in_metres else ' m'}"
+        text = f"{value}, deeper than the {hole[row]:g} m hole."
         notes.faults.add(
             text + (mend if depth[row] > 5 * hole[row] else ' If it held no water, write "dry".'), "below hole"
         )
@@ -112,7 +110,9 @@ def sort_into_rounds(
         _check_repeats(table, rows, well, notes)
         (depths, ec), is_dry = np.full((2, count), np.nan), np.zeros(count, dtype=bool)
         depths[well[rows]], is_dry[well[rows]], ec[well[rows]] = depth[rows], dry[rows], table["ec_ds_m"][rows]
-        rounds.append(Round(days[rows[0]].item(), depths, is_dry, ec))
+        places = np.full(count, "", dtype=object)
+        places[well[rows]] = [table.place(row) for row in rows]
+        rounds.append(Round(days[rows[0]].item(), depths, is_dry, ec, tuple(places)))
     if joined := sum(days[rows[-1]] > days[rows[0]] for rows in groups):
         notes.facts.append(Message("survey.days_joined", file=table.name, count=int(joined), days=round_days))
     return rounds

@@ -32,7 +32,7 @@ def read_shapes(
     shapes = frame.shapes(table)
     if shapely.is_missing(shapes).all():
         raise no_position(table)
-    fields = {column.name: table[column.name] for column in columns}
+    fields: dict[str, object] = {column.name: table[column.name] for column in columns}
     fields["name"] = [name or code for name, code in zip(table["name"], table["id"], strict=True)]
     fields["place"] = [table.place(row) for row in range(len(table))]
     return gpd.GeoDataFrame(fields, geometry=shapes, crs=frame.crs)[~shapely.is_missing(shapes)].reset_index(drop=True)

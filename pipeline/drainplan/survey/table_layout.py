@@ -44,6 +44,15 @@ def header_cells(sheet: Sheet, header: int) -> tuple[list[str], int]:
     return headers, header + 1
 
 
+def no_column(name: str, headers: Sequence[str], wanted: str) -> str:
+    """The message for a missing column. The first word of `wanted` is used in the example."""
+    present = ", ".join(header[:40] for header in headers[:30] if header) or "none"
+    return (
+        f"{name} has no column {wanted}. Its headers are: {present}.\nRename the header, or name it in the project "
+        f'file: {{ file = "…", columns = {{ {wanted.split()[0].rstrip(",")} = "its header" }} }}.'
+    )
+
+
 def match_columns(
     name: str, headers: Sequence[str], columns: Sequence[Column], named: Mapping[str, str]
 ) -> dict[str, Match]:
@@ -57,10 +66,7 @@ def match_columns(
             faults.add(f'{name} has no column "{header}", which `columns` gives for {key}. Its headers are: {listed}.')
     missing = [column.name for column in columns if column.required and column.name not in found]
     if missing and not faults:
-        faults.add(
-            f"{name} has no column {', '.join(missing)}. Its headers are: {listed}.\nRename the header, or name it "
-            f'in the project file: {{ file = "…", columns = {{ {missing[0]} = "its header" }} }}.'
-        )
+        faults.add(no_column(name, headers, ", ".join(missing)))
     for column_name, matches in found.items():
         if len(matches) > 1:
             faults.add(

@@ -27,7 +27,15 @@ from drainplan.survey.faults import Faults, Notes
 from drainplan.survey.files import LAYER_SUFFIXES, first_bytes, zip_members
 from drainplan.survey.headers import Column, Match
 from drainplan.survey.sheets import UNSAVED_FORMULA, Cells, Sheet, as_text, read_text_sheet, read_workbook_sheet
-from drainplan.survey.table_layout import check_unit, data_rows, find_header, header_cells, match_columns, overlooked
+from drainplan.survey.table_layout import (
+    check_unit,
+    data_rows,
+    find_header,
+    header_cells,
+    match_columns,
+    no_column,
+    overlooked,
+)
 from drainplan.survey.units import UNITS, plain
 
 __all__ = ["Column", "Table", "is_layer", "read_table"]
@@ -68,6 +76,10 @@ class Table:
         well = self.values["well"][index] if "well" in self.values else ""
         item = "feature" if self.from_layer else "row"
         return f"{self.name}, {item} {self.rows[index]}" + (f" (well {well})" if well else "")
+
+    def lacks(self, wanted: str) -> InputError:
+        """The error for a column that is needed after all."""
+        return InputError(no_column(self.name, self.headers, wanted))
 
     def report_to(self, notes: Notes) -> None:
         notes.facts.extend(self.facts)

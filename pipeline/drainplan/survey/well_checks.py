@@ -30,8 +30,8 @@ def wells_of_field(project: Project, record: WellRecord, boundary: Area, notes: 
         kept = distances <= margin_m
         if not kept.any():
             raise InputError(
-                f"{record.file}: no well is within {margin_m:,.0f} m of the field; the nearest is {distances.min():,.0f} m "
-                "away.\nCheck crs, and that x and y are not swapped, or set well_margin_m in [survey]."
+                f"{record.file}: no well is within {margin_m:,.0f} m of the field; the nearest is "
+                f"{distances.min():,.0f} m away.\nCheck crs, and that x and y are not swapped, or set well_margin_m."
             )
         notes.facts.append(
             Message("survey.wells_chosen", file=record.file, count=int(kept.sum()), total=len(kept), margin=margin_m)

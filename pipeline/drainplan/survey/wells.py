@@ -1,6 +1,8 @@
 """The well table: one entry for each well, and its rounds of readings."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -21,6 +23,7 @@ from drainplan.survey.tables import Table
 from drainplan.survey.well_columns import WELL_COLUMNS
 from drainplan.survey.well_grid import grid_offset_m
 
+_ByWell = TypeVar("_ByWell", Wells, Round)
 _SAME_PLACE_M, _SAME_GROUND_M = 10.0, 0.1
 
 
@@ -34,13 +37,16 @@ class WellRecord:
 
     def only(self, kept: BoolArray) -> "WellRecord":
         """These wells, and the rounds in which any of them was read."""
-        members = {field.name: getattr(self.wells, field.name) for field in fields(Wells)}
-        wells = {
-            k: tuple(np.array(v, dtype=object)[kept]) if isinstance(v, tuple) else v[kept] for k, v in members.items()
-        }
-        rounds = [Round(r.date, r.water_depth_m[kept], r.dry[kept], r.ec_ds_m[kept]) for r in self.rounds]
+        rounds = [_subset(one, kept) for one in self.rounds]
         read = tuple(r for r in rounds if r.dry.any() or not np.isnan(r.water_depth_m).all())
-        return WellRecord(self.file, replace(self.wells, **wells), read, self.swapped[kept], self.all_names)
+        return WellRecord(self.file, _subset(self.wells, kept), read, self.swapped[kept], self.all_names)
+
+
+def _subset(record: _ByWell, kept: BoolArray) -> _ByWell:
+    members: dict[str, Any] = vars(record)
+    texts = {name: tuple(compress(value, kept)) for name, value in members.items() if isinstance(value, tuple)}
+    arrays = {name: value[kept] for name, value in members.items() if isinstance(value, np.ndarray)}
+    return type(record)(**(members | texts | arrays))
 
 
 def well_key(name: str) -> str:
@@ -58,10 +64,7 @@ def read_wells(project: Project, frame: Frame, notes: Notes) -> WellRecord:
     cells_are_sound = len(notes.faults) == before
     check_height_unit(table, "ground_m", frame.given)
     if not table.has("ground_m") and project.survey.dem is None:
-        notes.faults.add(
-            f"{table.name} has no column ground_m. Its headers are: {', '.join(filter(None, table.headers[:30]))}.\n"
-            'Rename the header, name it with columns = { ground_m = "its header" }, or give a dem.'
-        )
+        notes.faults.add(f"{table.lacks('ground_m')} Or give a dem.")
     keys = [well_key(name) or f"\n{row}" for row, name in enumerate(table["well"])]
     well = pd.factorize(np.array(keys, dtype=object))[0].astype(np.int64)
     first = np.unique(well, return_index=True)[1]
