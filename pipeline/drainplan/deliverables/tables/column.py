@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import NDArray
 
 from drainplan.messages import Language, Message
@@ -43,4 +44,4 @@ class Column:
 
 
 def _is_empty(value: object) -> bool:
-    return value is None or (hasattr(value, "__float__") and not math.isfinite(value))
+    return value is None or (isinstance(value, float | np.floating) and not math.isfinite(value))
