@@ -90,12 +90,12 @@ def survey_result(folder, **settings):
     return SurveyResult(project, input_checksums(project, []), survey, conductivity, surfaces)
 
 
-def design_result(found):
+def design_result(found, network=NETWORK):
     project, survey, surfaces = found.project, found.survey, found.surfaces
     basis = resolve_basis(project, read_agronomy(project), survey)
     spacing = map_spacing(project, basis, survey, found.conductivity, surfaces)
-    proof = prove(project, survey, surfaces, spacing, [each.line for each in PIPES if each.perforated])
-    return DesignResult(project, found.checksums, survey, found.conductivity, surfaces, spacing, NETWORK, proof)
+    proof = prove(project, survey, surfaces, spacing, [each.line for each in network.pipes if each.perforated])
+    return DesignResult(project, found.checksums, survey, found.conductivity, surfaces, spacing, network, proof)
 
 
 def in_spanish(result):

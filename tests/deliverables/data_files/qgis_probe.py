@@ -23,6 +23,9 @@ def describe(layer):
     found["strokes"] = sorted({part.layerType() for symbol in renderer.symbols(context) for part in symbol})
     renderer.stopRender(context)
     found["aliases"] = {field.name(): field.alias() for field in layer.fields() if field.name() != "fid"}
+    if layer.labelsEnabled():
+        found["texts"] = core.QgsVectorLayerUtils.getValues(layer, layer.labeling().settings().fieldName)[0]
+        found["texts"] = [str(text) for text in found["texts"]]
     return found
 
 

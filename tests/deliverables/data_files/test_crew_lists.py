@@ -43,7 +43,7 @@ def test_stakes_of_the_hand_drawn_collector(by_hand):
         [55, "grade_change", "", 98.3, 1.8, 0.2],
         [65, "junction", "A-C1-L02", 98.32, 1.79, 0.2],
         [75, "station", "", 98.34, 1.78, 0.2],
-        [100, "station", "", 98.39, 1.75, 0.2],
+        [100, "station", "", 98.39, 1.755, 0.2],
         [105, "upper_end", "A-C1-L03", 98.4, 1.75, 0.2],
     ]
 
@@ -144,6 +144,7 @@ def test_every_sheet_bears_the_name_the_alarm_and_the_note(by_hand):
         assert (page["A1"].value, page["A1"].data_type, page["A3"].value) == (NAME, "s", NOTE)
         assert page["A2"].value.startswith("DO NOT BUILD")
     assert by_hand.sheet("Broken rules")["Pipe"].tolist() == ["A-C1-L01"]
+    assert by_hand.sheet("Warnings")["Warning"].tolist() == by_hand.summary["warnings"]
 
 
 def test_a_product_named_like_a_formula_is_inert(by_hand):

@@ -97,6 +97,13 @@ def test_contours_pipes_and_wells_are_labelled(opened):
     assert opened["surveyed"]["labels"]["isobaths"]
 
 
+def test_layers_that_start_hidden_have_their_labels_ready(opened, by_hand):
+    layers = opened["by_hand"]["layers"]
+    assert layers["stations"]["texts"][1:3] == ["1.96", "1.92"]
+    spacings_m = [float(text.split()[0]) for text in layers["cells"]["texts"]]
+    assert spacings_m == pytest.approx([cell.spacing_m for cell in by_hand.result.spacing.cells], abs=0.056)
+
+
 def test_the_spanish_project_uses_the_words_of_the_trade(opened):
     project = opened["spanish"]
     assert project["groups"][0] == "Red de drenaje"

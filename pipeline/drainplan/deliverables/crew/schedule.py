@@ -44,6 +44,8 @@ def schedule_sheets(
         sheet(Message("files.structures"), structures),
         sheet(Message("files.sheet_stakeout"), [_worded(c, "kind", "files.stake_") for c in stakeout], chainage, place),
     ]
+    if summary["warnings"]:
+        sheets.insert(1, sheet(Message("files.sheet_warnings"), [text("warning", summary["warnings"])]))
     if network.violations:
         sheets.insert(1, sheet(Message("files.violations"), violation_columns(network.violations)))
     return sheets
@@ -56,6 +58,8 @@ def _totals(summary: Mapping[str, Any]) -> list[Column]:
     ]
     rows = [
         (Message("files.field_area"), summary["area_ha"], "ha"),
+        (Message("files.drained_share"), 100 * summary["drained_share"], "%"),
+        (Message("files.target_share"), 100 * summary["target_drained_share"], "%"),
         *((label, length_m, "m") for label, length_m in sizes),
         (Message("files.total_length"), summary["pipe_m"], "m"),
         (Message("files.trench_volume"), summary["trench_m3"], "m³"),

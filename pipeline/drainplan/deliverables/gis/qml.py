@@ -12,6 +12,7 @@ from drainplan.messages import Language
 
 QGIS_VERSION = "3.22.0"  # the oldest that the files are tested in; later ones read them too
 _ARROW_INTERVAL_MM = 35
+_FONT = {"fontFamily": "Arial", "fontWeight": 50}  # normal; a missing weight is read as the thinnest
 # Values of QGIS's enumerations for placing labels.
 _AROUND_POINT, _ALONG_LINE, _HORIZONTAL = 0, 2, 4
 _ON_LINE, _BESIDE_LINE = 9, 14
@@ -101,17 +102,18 @@ def _add_options(parent: Element, options: Mapping[str, object]) -> None:
 def _add_labels(parent: Element, labels: Labels, geometry_type: str) -> None:
     settings = add(add(parent, "labeling", type="simple"), "settings")
     font = {"fontSize": labels.size_pt, "fontSizeUnit": "Point", "textColor": _rgba(labels.colour), "textOpacity": 1}
-    text = add(settings, "text-style", fieldName=labels.text, isExpression=1, allowHtml=0, fontFamily="Arial", **font)
+    text = add(settings, "text-style", fieldName=labels.text, isExpression=1, allowHtml=0, **_FONT, **font)
     halo = {"bufferSize": 0.6, "bufferSizeUnits": "MM", "bufferColor": _rgba("#ffffff"), "bufferOpacity": 0.9}
     add(text, "text-buffer", bufferDraw=1, **halo)
     add(settings, "text-format")
+    gap = {"dist": 1.5 if "Point" in geometry_type else 0 if labels.on_line else 0.8, "distUnits": "MM"}
     if "Line" in geometry_type:
         flags = _ON_LINE if labels.on_line else _BESIDE_LINE
         repeat = {"repeatDistance": 120, "repeatDistanceUnits": "MM"}
-        add(settings, "placement", placement=_ALONG_LINE, placementFlags=flags, priority=5, **repeat)
+        add(settings, "placement", placement=_ALONG_LINE, placementFlags=flags, priority=5, **gap, **repeat)
     else:
         placement = _AROUND_POINT if "Point" in geometry_type else _HORIZONTAL
-        add(settings, "placement", placement=placement, dist=1.5, distUnits="MM", priority=7)
+        add(settings, "placement", placement=placement, priority=7, **gap)
     scales = {"scaleVisibility": int(labels.max_scale is not None), "scaleMin": 0, "scaleMax": labels.max_scale or 0}
     add(settings, "rendering", drawLabels=1, obstacle=0, **scales)
 

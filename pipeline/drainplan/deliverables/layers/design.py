@@ -9,6 +9,7 @@ from drainplan.deliverables.layers import colours
 from drainplan.deliverables.layers.fields import integer, number, text
 from drainplan.deliverables.layers.survey import SURFACES_GROUP, area_layer
 from drainplan.deliverables.results import DesignResult
+from drainplan.formulas.auger_hole import K_CLASSES
 from drainplan.messages import Message
 from drainplan.spacing.model import Cell
 
@@ -47,12 +48,11 @@ def cell_layer(cells: Sequence[Cell]) -> Layer:
         number("spacing_m", (cell.spacing_m for cell in cells), 2),
         text("method", (cell.method for cell in cells)),
         integer("doubtful", (cell.doubtful for cell in cells)),
-        text("held_at", (cell.limit or None for cell in cells)),
+        text("held_at", (cell.limit for cell in cells)),
     ]
-    classes = list(dict.fromkeys(cell.k_class for cell in sorted(cells, key=lambda cell: cell.k_m_day)))
     legend = [
         Category(name, Message(f"spacing.class_{name}"), Fill(colour, "#ffffff", opacity=0.7))
-        for name, colour in zip(classes, colours.spread(colours.SLOW_TO_RAPID, len(classes)), strict=True)
+        for name, colour in zip(K_CLASSES, colours.spread(colours.SLOW_TO_RAPID, len(K_CLASSES)), strict=True)
     ]
     marks = """if("held_at" IS NULL, '', ' *') || if("doubtful" = 1, ' ?', '')"""
     labels = Labels(f"""round("spacing_m", 1) || ' m' || {marks}""", max_scale=15_000)

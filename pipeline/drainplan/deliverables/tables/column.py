@@ -20,7 +20,7 @@ def worded(words: Words, language: Language) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """None or NaN is an empty cell. A text column may hold `Message`s; a date is written as ISO text."""
+    """None, NaN or "" is an empty cell. A text column may hold `Message`s; a date is written as ISO text."""
 
     name: str  # for programs, the same in every language: a layer's field, a CSV header
     label: Words  # for people: the alias in QGIS, a worksheet's header
@@ -31,7 +31,7 @@ class Column:
     def cells(self, language: Language) -> list[Value]:
         """The values as plain Python ones, not rounded."""
         if self.kind == "text":
-            return [None if _is_empty(value) else str(worded(value, language)) for value in self.values]
+            return [None if _is_empty(value) else str(worded(value, language)) or None for value in self.values]
         convert = int if self.kind == "integer" else float
         return [None if _is_empty(value) else convert(value) for value in self.values]
 

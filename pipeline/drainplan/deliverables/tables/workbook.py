@@ -74,7 +74,8 @@ def _lay_out(page: Any, widths: Sequence[int], heading: Sequence[str]) -> None:
     for number, width in enumerate(widths, 1):
         page.column_dimensions[get_column_letter(number)].width = width
     for row, line in enumerate(heading[1:], 2):
-        page.merged_cells.add(f"A{row}:{get_column_letter(len(widths))}{row}")
+        if len(widths) > 1:
+            page.merged_cells.add(f"A{row}:{get_column_letter(len(widths))}{row}")
         page.row_dimensions[row].height = _LINE_HEIGHT_PT * (len(line) // sum(widths) + 1)
     header_row = len(heading) + 1
     page.freeze_panes = f"A{header_row + 1}"
