@@ -3,12 +3,12 @@ import pytest
 
 from drainplan.formulas.falling import reaction_factor_per_day
 from drainplan.formulas.reservoir import (
-    count_spells,
     de_zeeuw_hellinga,
     exceedances_per_year,
     exceeded_storage_m,
     percolation_m_day,
     reservoir_storage_m,
+    spell_starts,
 )
 
 RAIN_M = np.random.default_rng(1).exponential(0.008, 3653) * (np.random.default_rng(2).random(3653) < 0.3)
@@ -42,7 +42,7 @@ def test_a_dry_root_zone_refills_before_anything_passes():
 
 def test_a_long_spell_counts_once_or_once_a_week():
     above = np.array([1, 0, 0, *[1] * 15, 0, 1], dtype=bool)
-    assert (count_spells(above), count_spells(above, 7)) == (3, 5)
+    assert (spell_starts(above).sum(), spell_starts(above, 7).sum()) == (3, 5)
 
 
 def test_drains_so_poor_that_the_soil_never_dries_do_not_score_well():

@@ -74,7 +74,8 @@ def test_holes_go_where_the_outcome_is_in_doubt_and_away_from_wells():
     assert len({tuple(square) for square in places // 100}) == 5  # each in its own square of the well grid
     assert (np.abs(places % 100 - 50) < 20).all()
 
-    # The first hole's benefit, worked again by kriging with and without it.
+    # The first hole's benefit, worked again by kriging with and without it. It settles its own 20 m block.
     doubtful = np.column_stack([x[x < 200], y[x < 200]])
     before, after = (kriging_sd(MODEL, wells, doubtful) ** 2 for wells in (WELLS, np.vstack([WELLS, places[0]])))
+    after[np.abs(doubtful - places[0]).max(axis=1).argsort()[:16]] = 0
     assert holes[0].benefit == pytest.approx((1 - after / before).sum() * 25 / 1e4, rel=0.05)

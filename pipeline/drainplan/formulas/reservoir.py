@@ -58,11 +58,11 @@ def de_zeeuw_hellinga(
     return ReservoirRun(storage_m[1:] / per_head, entered - np.diff(storage_m, axis=0), runoff)
 
 
-def count_spells(above: np.ndarray, longest_days: int | None = None) -> Floats:
-    """Runs of true days along the first axis. With `longest_days`, a longer run counts once for each such length."""
+def spell_starts(above: np.ndarray, longest_days: int | None = None) -> np.ndarray:
+    """The first day of each run of true days along the first axis; a run begins anew after `longest_days`."""
     day = np.arange(1, len(above) + 1).reshape((-1,) + (1,) * (above.ndim - 1))
     age = day - np.maximum.accumulate(np.where(above, 0, day), axis=0)
-    return floats((above & ((age - 1) % (longest_days or len(above) + 1) == 0)).sum(axis=0))
+    return np.asarray(above & ((age - 1) % (longest_days or len(above) + 1) == 0))
 
 
 def exceedances_per_year(
@@ -74,7 +74,7 @@ def exceedances_per_year(
     """
     reaction, porosity, head = np.broadcast_arrays(reaction_per_day, porosity, head_m)
     above = de_zeeuw_hellinga(recharge_m_day, reaction, porosity).head_m > head
-    return count_spells(above, SPELL_DAYS) * DAYS_PER_YEAR / len(recharge_m_day)
+    return floats(spell_starts(above, SPELL_DAYS).sum(axis=0) * DAYS_PER_YEAR / len(recharge_m_day))
 
 
 def exceeded_storage_m(recharge_m_day: FloatArray, reaction_per_day: FloatArray, times_per_year: float) -> FloatArray:
@@ -87,6 +87,6 @@ def exceeded_storage_m(recharge_m_day: FloatArray, reaction_per_day: FloatArray,
     low, high = np.zeros_like(levels[0]), levels.max(axis=0)
     for _ in range(14):
         middle = (low + high) / 2
-        met = count_spells(levels > middle, SPELL_DAYS) <= allowed
+        met = spell_starts(levels > middle, SPELL_DAYS).sum(axis=0) <= allowed
         low, high = np.where(met, low, middle), np.where(met, middle, high)
     return np.asarray(high)

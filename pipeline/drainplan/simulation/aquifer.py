@@ -26,8 +26,7 @@ class Aquifer:
     ground_m: FloatArray  # at each node
     node_soil: Columns
     link_soil: Columns
-    # At each node, the share of the head above the drains that is spent on sinking through tight or stratified soil.
-    vertical_loss: FloatArray
+    vertical_loss: FloatArray  # at each node
     probes: FloatArray  # rows x, y and ground of the points on which the drained share is counted
 
     @property
@@ -42,7 +41,7 @@ class Aquifer:
             self,
             node_soil=soil,
             link_soil=soil.between(self.mesh.first, self.mesh.second),
-            vertical_loss=_vertical_loss(soil, self.ground_m, self.basis),
+            vertical_loss=soil.vertical_loss(self.ground_m, self.basis),
         )
 
 
@@ -62,19 +61,9 @@ def prepare_aquifer(
         ground_m=ground_m,
         node_soil=node_soil,
         link_soil=node_soil.between(mesh.first, mesh.second),
-        vertical_loss=_vertical_loss(node_soil, ground_m, spacing.basis),
+        vertical_loss=node_soil.vertical_loss(ground_m, spacing.basis),
         probes=np.array([x, y, terrain.sample(x, y)]),
     )
-
-
-def _vertical_loss(soil: Columns, ground_m: FloatArray, basis: Basis) -> FloatArray:
-    """Ernst's vertical term, less that of uniform soil, which Hooghoudt's equation leaves out too."""
-    drain_m = ground_m - basis.drain_depth_m
-    head_m = max(basis.drain_depth_m - basis.water_table_depth_m, 0.01)
-    thickness_m = soil.thickness_m(drain_m, drain_m + head_m)
-    mean_k = np.maximum((thickness_m * soil.k_m_day).sum(axis=0) / head_m, soil.k_at(drain_m))
-    resistance_days = (thickness_m * (soil.anisotropy / soil.k_m_day - 1 / mean_k)).sum(axis=0)
-    return np.asarray(np.clip(basis.recharge_m_day * resistance_days / head_m, 0, 0.99))
 
 
 def _probes(field: shapely.Geometry, mesh: Mesh) -> tuple[FloatArray, FloatArray]:

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from drainplan.raster import FloatArray
-from drainplan.spacing.model import Soil
+from drainplan.spacing.model import Basis, Soil
 
 # Dry soil keeps this film of saturated thickness, so that its equations stay solvable.
 FILM_M = 1e-3
@@ -61,3 +61,15 @@ class Columns:
 
     def k_at(self, level_m: FloatArray) -> FloatArray:
         return np.take_along_axis(self.k_m_day, self.layer_at(level_m)[None], axis=0)[0]
+
+    def vertical_loss(self, ground_m: FloatArray, basis: Basis) -> FloatArray:
+        """The share of the head above the drains that is spent on sinking through tight or stratified soil.
+
+        It is Ernst's vertical term, less that of uniform soil, which Hooghoudt's equation leaves out too.
+        """
+        drain_m = ground_m - basis.drain_depth_m
+        head_m = max(basis.drain_depth_m - basis.water_table_depth_m, 0.01)
+        thickness_m = self.thickness_m(drain_m, drain_m + head_m)
+        mean_k = np.maximum((thickness_m * self.k_m_day).sum(axis=0) / head_m, self.k_at(drain_m))
+        resistance_days = (thickness_m * (self.anisotropy / self.k_m_day - 1 / mean_k)).sum(axis=0)
+        return np.asarray(np.clip(basis.recharge_m_day * resistance_days / head_m, 0, 0.99))

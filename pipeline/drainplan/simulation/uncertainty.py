@@ -37,7 +37,8 @@ def chance_of_target(spare_depth_m: Callable[[float], FloatArray]) -> FloatArray
 def suggest_holes(field: shapely.Geometry, probability: Raster, fit: Fit) -> tuple[SuggestedHole, ...]:
     """Holes in the order of the doubt that they remove, each given those before it.
 
-    A cell's doubt is 4p(1 − p) of its area, and a hole removes the share by which it lowers the cell's variance.
+    A cell's doubt is 4p(1 − p) of its area, and a hole removes the share by which it lowers the cell's variance:
+    all of it in the hole's own block.
     """
     places, doubt_ha = _blocks(field, probability)
     if fit.chosen.sill == 0 or not len(places):
