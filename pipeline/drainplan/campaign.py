@@ -18,9 +18,9 @@ from threadpoolctl import threadpool_limits
 from drainplan.deliverables.campaign.model import FieldResult
 from drainplan.deliverables.campaign.resume import is_current
 from drainplan.deliverables.folder import check_folder, publish
-from drainplan.errors import DrainplanError, InputError
+from drainplan.errors import InputError
 from drainplan.messages import Language
-from drainplan.survey.campaign_fields import CampaignField, find_fields
+from drainplan.survey.campaign_fields import CampaignField, fault_text, find_fields
 
 Results = Generator[FieldResult, None, None]
 
@@ -107,7 +107,7 @@ def design_field(job: FieldJob) -> FieldResult:
         with _ONE_AT_A_TIME, threadpool_limits(1):
             return FieldResult(name, notices=run_design(project, job.out, drawings=job.drawings).notices)
     except Exception as error:
-        return FieldResult(name, error=_worded(error))
+        return FieldResult(name, error=fault_text(error))
 
 
 def _with_design(result: FieldResult, out: Path) -> FieldResult:
@@ -120,13 +120,7 @@ def _with_design(result: FieldResult, out: Path) -> FieldResult:
     try:
         return replace(result, design=read_design(out))
     except Exception as error:
-        return replace(result, error=_worded(error))
-
-
-def _worded(error: BaseException) -> str:
-    if isinstance(error, DrainplanError):
-        return str(error)
-    return f"Unexpected {type(error).__name__}: {error}. Run drainplan design on this project to see more."
+        return replace(result, error=fault_text(error))
 
 
 def _cores() -> int:

@@ -35,3 +35,11 @@ def test_edits_in_a_geopackages_log_and_the_files_of_a_folder_format_count(tmp_p
     files = ["lot.gpkg", "lot.gpkg-wal", "farm.gdb/a1.gdbtable"]
     project = project_with(tmp_path, files, boundary="lot.gpkg", outlets="farm.gdb")
     assert set(input_checksums(project, [])) == {"project.toml", *files}
+
+
+def test_the_tiles_of_a_mosaic_count(tmp_path):
+    source = '<SimpleSource><SourceFilename relativeToVRT="1">tiles/a.tif</SourceFilename></SimpleSource>'
+    mosaic = f"<VRTDataset><VRTRasterBand>{source}</VRTRasterBand></VRTDataset>"
+    (tmp_path / "ground.vrt").write_text(mosaic, encoding="utf-8")
+    project = project_with(tmp_path, ["tiles/a.tif"], dem="ground.vrt")
+    assert input_checksums(project, [])["ground.vrt: a.tif"] == ABC_SHA256

@@ -10,10 +10,8 @@ from pathlib import Path
 
 from drainplan.errors import DrainplanError, InputError
 from drainplan.messages import Language
-from drainplan.project import Project, load_project
+from drainplan.project import FILE_NAME, Project, load_project
 
-PROJECT_FILE = "project.toml"
-EACH_PARCEL = "*"
 _LONGEST_NAME = 48  # Windows allows 260 characters for the whole path
 _DEVICE_NAME = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
 
@@ -40,7 +38,7 @@ def find_fields(folder: Path) -> list[CampaignField]:
     root = folder.resolve()
     projects = {path.parent.relative_to(root).as_posix(): path for path in _project_files(root, ())}
     if not projects:
-        raise InputError(f"There is no {PROJECT_FILE} in or below {folder}. Each field needs one, in its own folder.")
+        raise InputError(f"There is no {FILE_NAME} in or below {folder}. Each field needs one, in its own folder.")
     fields: list[CampaignField] = []
     for name, path in projects.items():
         # A project in the campaign's own folder has no subfolder to lend its name.
@@ -48,8 +46,8 @@ def find_fields(folder: Path) -> list[CampaignField]:
         try:
             project = load_project(path)
             parcels = _parcels(project)
-        except DrainplanError as error:
-            fields.append(CampaignField(own, path, fault=str(error)))
+        except Exception as error:
+            fields.append(CampaignField(own, path, fault=fault_text(error)))
             continue
         if parcels is None:
             fields.append(CampaignField(own, path, language=project.language))
@@ -59,6 +57,13 @@ def find_fields(folder: Path) -> list[CampaignField]:
         for parcel, subfolder in zip(parcels, folder_names(parcels, nested), strict=True):
             fields.append(CampaignField(prefix + subfolder, path, parcel, project.language))
     return fields
+
+
+def fault_text(error: Exception) -> str:
+    """Why a field failed. In a campaign even a fault of ours must not stop the other fields."""
+    if isinstance(error, DrainplanError):
+        return str(error)
+    return f"Unexpected {type(error).__name__}: {error}. Run drainplan design on this project to see more."
 
 
 def folder_names(names: Sequence[str], taken: Sequence[str] = ()) -> list[str]:
@@ -85,11 +90,16 @@ def _digits(name: str) -> str:
 
 
 def _parcels(project: Project) -> list[str] | None:
-    if project.survey.parcel != EACH_PARCEL:
+    if project.survey.parcel is None:
         return None
-    from drainplan.survey.parcels import parcel_names  # loads the GIS libraries, which most campaigns need only later
+    # This loads the GIS libraries, which would otherwise hold up the start of every campaign.
+    from drainplan.survey.parcels import EVERY_PARCEL, parcel_names
 
-    return list(parcel_names(project))
+    if project.survey.parcel != EVERY_PARCEL:
+        return None
+    if names := parcel_names(project):
+        return names
+    raise InputError(f"The boundary layer of {project.path.name} holds no parcel.")
 
 
 def _project_files(folder: Path, above: tuple[Path, ...]) -> Iterator[Path]:
@@ -100,7 +110,7 @@ def _project_files(folder: Path, above: tuple[Path, ...]) -> Iterator[Path]:
         members = sorted(folder.iterdir())
     except OSError as error:
         raise InputError(f"{folder} cannot be searched for projects: {error.strerror}.") from error
-    yield from [path for path in members if path.name.lower() == PROJECT_FILE and path.is_file()][-1:]
+    yield from [path for path in members if path.name.lower() == FILE_NAME and path.is_file()][-1:]
     for path in members:
         if not path.name.startswith(".") and path.is_dir():
             yield from _project_files(path, (*above, folder.resolve()))

@@ -93,6 +93,7 @@ def _files_of(name: str, path: Path) -> Iterator[tuple[str, Path]]:
             yield from ((str(PurePosixPath(name, member.name)), member) for member in members)
         elif path.is_file():
             yield name, path
+            yield from ((f"{name}: {tile.name}", tile) for tile in _tiles(path))
             for suffix in _SIDECARS.get(path.suffix.lower(), ()):
                 spellings = (path.with_suffix(suffix), path.with_suffix(suffix.upper()))
                 sidecar = next((file for file in spellings if file.is_file() and file.stat().st_size), None)
@@ -100,3 +101,14 @@ def _files_of(name: str, path: Path) -> Iterator[tuple[str, Path]]:
                     yield name.removesuffix(path.suffix) + sidecar.suffix, sidecar
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}.") from error
+
+
+def _tiles(path: Path) -> list[Path]:
+    if path.suffix.lower() != ".vrt":
+        return []
+    from drainplan.survey.offline import mosaic_tiles  # loads GDAL
+
+    try:
+        return [tile for tile in mosaic_tiles(path) if tile.is_file()]
+    except InputError:
+        return []  # its reader refuses it, if this job needs it
