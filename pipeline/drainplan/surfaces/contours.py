@@ -45,8 +45,8 @@ def depth_classes(depth: Raster, field: shapely.Geometry, limits_m: Sequence[flo
     classes = []
     for from_m, to_m in pairwise([None, *limits_m, None]):
         lower, upper = -np.inf if from_m is None else from_m, np.inf if to_m is None else to_m
-        outlines, offsets = generator.filled(lower - NUDGE_M, upper - NUDGE_M)
-        rings = [np.split(xy, np.asarray(at)[1:-1]) for xy, at in zip(outlines, offsets, strict=True)]
+        filled = zip(*generator.filled(lower - NUDGE_M, upper - NUDGE_M), strict=True)
+        rings = [np.split(xy, starts[1:-1]) for xy, starts in filled]
         polygons = np.array([shapely.Polygon(shell, holes) for shell, *holes in rings], dtype=object)
         parts = shapely.get_parts(shapely.intersection(shapely.make_valid(polygons, method="structure"), field))
         area = shapely.MultiPolygon([part for part in parts if part.area > 0])

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from drainplan.raster import BoolArray, FloatArray
 from drainplan.settings.surfaces import KrigingSettings
-from drainplan.surfaces.kriging import leave_one_out
+from drainplan.surfaces.kriging import MOST_UNTILED_WELLS, leave_one_out
 from drainplan.surfaces.likelihood import Likelihood
 from drainplan.surfaces.model import Fit, Trial
 from drainplan.surfaces.samples import Samples
@@ -20,8 +20,9 @@ from drainplan.surfaces.variogram import MODELS, Variogram, sample_variogram
 LEAST_WELLS_FOR_VARIOGRAM = 8
 LEAST_WELLS_FOR_TREND = 12
 LEAST_WELLS_FOR_ANISOTROPY = 30
-ANISOTROPY_EVIDENCE = 5.99  # the fall in deviance that two idle parameters give one time in twenty
-WORTHWHILE_GAIN = 0.03  # the share of the error that a trend, an anisotropy or the Gaussian model must each save
+ANISOTROPY_EVIDENCE = 9.21  # the fall in deviance that two idle parameters give one time in a hundred
+WORTHWHILE_GAIN = 0.05  # the share of the error that a trend, an anisotropy or the Gaussian model must each save
+DISTRICT_FINALISTS = 2  # the likeliest models of each trend; cross-validating all would take most of a district's time
 FALSE_ALARM_RATE = 0.02  # of outliers, for a whole sound survey
 
 
@@ -48,10 +49,6 @@ def fit_variable(variable: Variable, samples: Samples, settings: KrigingSettings
     )
 
 
-def allows_trend(samples: Samples) -> bool:
-    return len(samples) >= 4 and not samples.in_line
-
-
 def _candidates(variable: Variable, samples: Samples, settings: KrigingSettings) -> Iterator[Variogram]:
     stretch = settings.anisotropy_ratio or 1.0, (settings.anisotropy_bearing_deg or 0.0) % 180
     for trend in _trends(variable, samples, settings):
@@ -61,19 +58,27 @@ def _candidates(variable: Variable, samples: Samples, settings: KrigingSettings)
         elif samples.constant or len(samples) < LEAST_WELLS_FOR_VARIOGRAM:
             yield _assumed(variable, samples, Variogram(settings.model or "exponential", 0, 1, 1, *stretch, trend))
         else:
-            likelihood = Likelihood(samples.xy, samples.values)
-            for model in [settings.model] if settings.model else MODELS:
-                plain, deviance = likelihood.fit(Variogram(model, 0, 1, 1, *stretch, trend))
-                yield plain
-                enough = len(samples) >= LEAST_WELLS_FOR_ANISOTROPY and not samples.in_line
-                if enough and settings.anisotropy_ratio is None:
-                    stretched, less = likelihood.fit_anisotropy(plain)
-                    if deviance - less > ANISOTROPY_EVIDENCE:
-                        yield stretched
+            fitted = list(_fitted(samples, settings, Variogram("", 0, 1, 1, *stretch, trend)))
+            if len(samples) > MOST_UNTILED_WELLS:
+                fitted = sorted(fitted, key=lambda each: each[1])[:DISTRICT_FINALISTS]
+            yield from (variogram for variogram, _ in fitted)
+
+
+def _fitted(samples: Samples, settings: KrigingSettings, form: Variogram) -> Iterator[tuple[Variogram, float]]:
+    """Each model with its deviance; also stretched, where the wells give clear evidence of it."""
+    likelihood = Likelihood(samples.xy, samples.values)
+    may_stretch = settings.anisotropy_ratio is None and len(samples) >= LEAST_WELLS_FOR_ANISOTROPY
+    for model in [settings.model] if settings.model else MODELS:
+        plain, deviance = likelihood.fit(replace(form, model=model))
+        yield plain, deviance
+        if may_stretch and not samples.in_line:
+            stretched, less = likelihood.fit_anisotropy(plain)
+            if deviance - less > ANISOTROPY_EVIDENCE:
+                yield stretched, less
 
 
 def _trends(variable: Variable, samples: Samples, settings: KrigingSettings) -> list[str]:
-    if samples.constant or not allows_trend(samples):
+    if samples.constant or len(samples) < 4 or samples.in_line:
         return ["none"]
     if settings.trend:
         return [settings.trend]

@@ -49,8 +49,11 @@ def _trace(falls: list[Raster], field: shapely.Geometry, seeds: FloatArray, step
     for step in range(MOST_STEPS):
         here = paths[moving, step]
         first = heading(here)
-        there = here + step_m * heading(here + step_m / 2 * first)
-        going = ((first * heading(there)).sum(axis=1) > 0.5) & shapely.contains_xy(field, *there.T)
+        middle = heading(here + step_m / 2 * first)
+        there = here + step_m * middle
+        # A sharp turn within one step means that a hollow or a crest was crossed.
+        straight = np.minimum((first * middle).sum(axis=1), (middle * heading(there)).sum(axis=1)) > 0.5
+        going = straight & shapely.contains_xy(field, *there.T)
         moving = moving[going]
         if not len(moving):
             break

@@ -1,5 +1,6 @@
 """From a fitted variable to its raster, guarded where the wells give out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,11 +30,19 @@ class Mapped:
     warnings: tuple[Message, ...]
 
 
-def map_variable(variable: Variable, samples: Samples, settings: KrigingSettings, survey: Survey, grid: Grid) -> Mapped:
+def map_variable(
+    variable: Variable,
+    samples: Samples,
+    settings: KrigingSettings,
+    survey: Survey,
+    grid: Grid,
+    places: Sequence[str] = (),
+) -> Mapped:
+    """`places` are the wells' rows for this variable, where they are not the wells' first rows."""
     fit = fit_variable(variable, samples, settings)
     warnings = (
         *fit_warnings(variable, samples, fit, settings, survey),
-        *outlier_warnings(variable, samples, fit, survey.wells.place),
+        *outlier_warnings(variable, samples, fit, places or survey.wells.place),
     )
     return Mapped(interpolate(variable, samples, fit, grid), fit, (fit_fact(variable, fit),), warnings)
 
@@ -42,6 +51,8 @@ def interpolate(variable: Variable, samples: Samples, fit: Fit, grid: Grid) -> S
     """The kriged surface; for a logarithm, its median with the error of the logarithm."""
     points = np.column_stack([axis.ravel() for axis in grid.centres()])
     estimate, sd = krige(fit.chosen, samples.xy, samples.values, points)
+    if not variable.is_height:  # a trend's error grows without end, but these values are held beyond the wells
+        sd = np.minimum(sd, 2 * max(np.sqrt(fit.chosen.sill), samples.values.std()))
     slope = _general_slope(samples) if variable.is_height else np.zeros(2)
     centre = samples.xy.mean(axis=0)
     plane, at_wells = (points - centre) @ slope, samples.values - (samples.xy - centre) @ slope

@@ -76,17 +76,17 @@ def outlier_warnings(variable: Variable, samples: Samples, fit: Fit, places: Seq
 
 def dry_well_warnings(wells: Wells, reading: Round, bottom_m: FloatArray, from_wet: Surface) -> list[Message]:
     """`from_wet` is the depth that the wet wells alone would give."""
-    warnings = []
+    warnings, places = [], reading.place or wells.place
     unknown = np.flatnonzero(reading.dry & np.isnan(wells.hole_depth_m))
     if len(unknown):
-        place, depth_m = wells.place[unknown[0]], bottom_m[unknown[0]]
+        place, depth_m = places[unknown[0]], bottom_m[unknown[0]]
         warnings.append(Message("surfaces.dry_unknown_hole", place=place, count=len(unknown), depth_m=depth_m))
     if not np.isfinite(reading.water_depth_m).any():
         return [*warnings, Message("surfaces.all_dry")]
     expected_m, sd_m = (raster.sample(wells.x, wells.y) for raster in (from_wet.values, from_wet.sd))
     surprising = np.flatnonzero(bottom_m - expected_m > np.maximum(3.5 * sd_m, WATER_DEPTH.notable))
     doubts = [
-        Message("surfaces.dry_outlier", place=wells.place[at], bottom_m=bottom_m[at], expected_m=expected_m[at])
+        Message("surfaces.dry_outlier", place=places[at], bottom_m=bottom_m[at], expected_m=expected_m[at])
         for at in surprising
     ]
     return warnings + _listed(doubts, WATER_DEPTH)

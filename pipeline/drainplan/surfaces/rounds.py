@@ -124,7 +124,7 @@ def _map_salinity(
     mapped, form = {}, settings.salinity
     for reading in sorted(readings, key=lambda each: np.isnan(each.ec_ds_m).sum()):
         samples = gather(survey.wells, np.log(np.maximum(reading.ec_ds_m, LEAST_EC_DS_M)))
-        mapped[reading] = each = map_variable(SALINITY, samples, form, survey, surfaces.grid)
+        mapped[reading] = each = map_variable(SALINITY, samples, form, survey, surfaces.grid, reading.place)
         if each.fit and len(mapped) == 1:
             form = _same_form(form, each.fit)
     warnings = [warning for reading in readings for warning in _dated(reading, mapped[reading].warnings)]

@@ -12,7 +12,7 @@ from drainplan.surfaces.variogram import Variogram, fit_plane
 
 WELLS_IN_TILE = 48  # at most, overlap included
 OVERLAP = 0.12  # of a tile's size, on each side
-NEIGHBOURS = 28  # taken around each of 4 × 4 places in a tile
+NEIGHBOURS = 36  # taken around each of 4 × 4 places in a tile
 
 
 @dataclass(frozen=True, eq=False)

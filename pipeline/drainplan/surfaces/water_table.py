@@ -64,7 +64,7 @@ def map_water_table(
     values = np.maximum(values, min(samples["depth"].values.min(), 0.0))
     warnings = [
         *fit_warnings(VARIABLES[way], samples[way], fits[way], getattr(settings, VARIABLES[way].key), survey),
-        *outlier_warnings(VARIABLES[way], samples[way], fits[way], survey.wells.place),
+        *outlier_warnings(VARIABLES[way], samples[way], fits[way], reading.place or wells.place),
     ]
     if reading.dry.any():
         from_wet = Surface(Raster(grid, values), depth_sd)
@@ -108,7 +108,7 @@ def _error_correlation(ground_fit: Fit | None, water_fit: Fit) -> float:
     errors = [(fit.predicted - fit.observed)[at] for fit, at in zip((ground_fit, water_fit), common, strict=True)]
     if len(common[0]) < 12 or min(error.std() for error in errors) < 1e-6:
         return 0.0
-    return float(np.clip(np.corrcoef(*errors)[0, 1], -0.9, 0.9))
+    return float(np.clip(np.corrcoef(errors[0], errors[1])[0, 1], -0.9, 0.9))
 
 
 def _difference_sd(first: Raster, second: Raster, correlation: float) -> Raster:
