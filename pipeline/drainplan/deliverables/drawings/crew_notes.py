@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from drainplan.deliverables.crew.stations import Stakes
+from drainplan.deliverables.drawings.details import draw_outlet, draw_trench
 from drainplan.deliverables.drawings.sheets import SheetSet, benchmark_text
 from drainplan.deliverables.drawings.text_sheets import TextSheets
 from drainplan.deliverables.results import DesignResult
@@ -14,7 +15,7 @@ _WHEEL_TRENCHER_DEPTH_M = 1.8
 
 def add_notes(sheets: SheetSet, result: DesignResult, staked: Sequence[Stakes]) -> None:
     language = result.project.language
-    text = TextSheets(sheets, say("notes.title", language))
+    text = TextSheets(sheets, say("notes.title", language), columns=3)
     if not staked:
         text.paragraph(say("drawings.no_pipes", language))
         return
@@ -34,6 +35,10 @@ def add_notes(sheets: SheetSet, result: DesignResult, staked: Sequence[Stakes]) 
         for note in notes:
             number += 1
             text.paragraph(note.text(language), f"{number}.")
+    if piped:
+        draw_trench(*text.picture(say("notes.detail_trench", language), 0.62), result.project)
+        if not all(outlet.pumped for outlet in result.network.outlets):
+            draw_outlet(*text.picture(say("notes.detail_outlet", language), 0.62), result.project)
 
 
 def _before(result: DesignResult) -> Iterator[Message]:

@@ -42,7 +42,10 @@ def write_plans(result: DesignResult, staked: Sequence[Stakes], path: Path) -> N
     plan = Plan(
         title=title,
         outline=result.survey.boundary,
-        lines=[PlanLine(pipe.id, _detail(pipe, language), pipe.line, _style(pipe, language)) for pipe in pipes],
+        lines=[
+            PlanLine(pipe.id, _detail(pipe, language), pipe.line, _style(pipe, language), pipe.role == "collector")
+            for pipe in pipes
+        ],
         below=_setting(result),
         above=_marks(result, staked),
         contours=[(contour.level_m, contour.line) for contour in result.surfaces.ground_contours],

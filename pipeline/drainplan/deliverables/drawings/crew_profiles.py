@@ -12,7 +12,7 @@ from drainplan.deliverables.drawings.profile_sheets import Junction, Profile, ad
 from drainplan.deliverables.drawings.sheets import SheetSet
 from drainplan.deliverables.drawings.text_sheets import TextSheets
 from drainplan.deliverables.results import DesignResult
-from drainplan.messages import Language, say
+from drainplan.messages import say
 from drainplan.network.model import Pipe
 
 
@@ -38,37 +38,36 @@ def write_profiles(result: DesignResult, profiles: Sequence[Profile], path: Path
     sheets = SheetSet(result.project, result.survey.crs, title, alert_text(result.network, language))
     if profiles:
         add_profiles(
-            sheets, profiles, title, f"{chainage_text(profiles, language)} {say('drawings.profile_key', language)}"
+            sheets,
+            profiles,
+            title,
+            f"{say('drawings.from_lower_end', language)} {say('drawings.profile_key', language)}",
         )
     else:
         TextSheets(sheets, title).paragraph(say("drawings.no_pipes", language))
     sheets.save(path)
 
 
-def chainage_text(profiles: Sequence[Profile], language: Language) -> str:
-    return say("drawings.from_lower_end" if profiles[0].from_lower_end else "drawings.from_upper_end", language)
-
-
 def _profile(result: DesignResult, stakes: Stakes, pipes: Mapping[str, Pipe], entry_m: Mapping[str, float]) -> Profile:
     pipe, terrain = stakes.pipe, result.surfaces.terrain
-    from_lower_end = stakes.kind[0] == "lower_end"
-    vertices_m = (pipe.length_m - pipe.chainage_m)[::-1] if from_lower_end else pipe.chainage_m
+    vertices_m = (pipe.length_m - pipe.chainage_m)[::-1]
     step_m = float(np.clip(terrain.grid.cell_m / 2, 1, 5))
     along_m = np.unique(np.concatenate([vertices_m, stakes.chainage_m, np.arange(0, pipe.length_m, step_m)]))
-    x, y, _ = pipe.at(pipe.length_m - along_m if from_lower_end else along_m).T
+    x, y, _ = pipe.at(pipe.length_m - along_m).T
     return Profile(
         name=pipe.id,
         detail=_detail(result, stakes, entry_m.get(pipe.id)),
         group=_collector(pipe, pipes),
         chainage_m=vertices_m,
-        invert_m=pipe.xyz[::-1, 2] if from_lower_end else pipe.xyz[:, 2],
+        invert_m=pipe.xyz[::-1, 2],
         height_m=pipe.inner_mm / 1000,
         ground_chainage_m=along_m,
         ground_m=terrain.sample(x, y),
         stations_m=stakes.chainage_m,
         junctions=[Junction(name, entry_m[name], pipes[name].xyz[-1, 2]) for names in stakes.joining for name in names],
         water_m=next((outlet.water_m for outlet in result.network.outlets if outlet.id == pipe.to_id), None),
-        from_lower_end=from_lower_end,
+        from_lower_end=True,
+        station_invert_m=stakes.invert_m,
     )
 
 
@@ -89,7 +88,7 @@ def _detail(result: DesignResult, stakes: Stakes, entry_m: float | None) -> str:
             "drawings.ditch_section", language, width_m=pipe.ditch.bottom_width_m, slope=pipe.ditch.side_slope
         )
     if entry_m is not None:
-        end = say("drawings.enters", language, id=pipe.to_id, chainage_m=entry_m)
+        end = say("drawings.enters", language, id=pipe.to_id, chainage_m=np.round(entry_m, 2))
     elif any(outlet.pumped for outlet in result.network.outlets if outlet.id == pipe.to_id):
         end = say("drawings.to_pump", language, id=pipe.to_id)
     else:

@@ -50,7 +50,8 @@ def _spacing(folder: MapFolder, result: DesignResult) -> None:
         for cell in spacing.cells if roomy else ():
             if cell.area.area * view.mm_per_m**2 > 30:
                 inside = cell.area.centroid if cell.area.contains(cell.area.centroid) else cell.area.point_on_surface()
-                view.page.text(*view.to_page(inside.coords[0]), f"{cell.spacing_m:.0f}", 7, align="centre")
+                x, y = view.to_page(inside.coords[0])
+                view.page.text(x, y, f"{cell.spacing_m:.0f}", 7, align="centre")
 
 
 def _layout(folder: MapFolder, result: DesignResult) -> None:

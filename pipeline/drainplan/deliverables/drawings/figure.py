@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import matplotlib.style
-from matplotlib import cycler
 from matplotlib.figure import Figure
 
 from drainplan.deliverables.drawings.lettering import PT_MM, wrap
@@ -30,7 +29,7 @@ _STYLE: dict[str, Any] = {
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
-    "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, BROWN, GREY]),
+    "axes.prop_cycle": f"cycler(color={[BLUE, ORANGE, GREEN, RED, BROWN, GREY]})",
     "grid.color": "#e6e6e6",
     "grid.linewidth": 0.6,
     "legend.frameon": False,

@@ -58,7 +58,8 @@ class Labels:
         width, height = self._extent(text, size_pt, False)
         middles, angles = _straight_stretches(line, width, 0.6)
         boxes = _rectangles(middles, angles, width, height)
-        free = self._free(boxes) & (_hits(self._linework, boxes) == 0)
+        itself = len(self._linework.query(line, predicate="covers"))
+        free = self._free(boxes) & (_hits(self._linework, boxes) <= itself)
         if free.any():
             self._write(boxes[free.argmax()], angles[free.argmax()], text, size_pt, colour=colour, backing=True)
         return bool(free.any())

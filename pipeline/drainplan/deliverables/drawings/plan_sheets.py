@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -33,6 +33,7 @@ class PlanLine:
     detail: str
     line: shapely.LineString
     style: Style
+    named_on_overview: bool = False
 
 
 @dataclass(frozen=True)
@@ -139,7 +140,7 @@ def _draw_detail(view: View, plan: Plan, at_home: np.ndarray, sheets: SheetSet) 
     _label_layers(view, [*plan.above, *plan.below])
     shapes = np.array([line.line for line in plan.lines], dtype=object)
     crowded = []
-    for n in np.flatnonzero(shapely.intersects(shapes, shapely.box(*view.ground))):
+    for n in np.flatnonzero(shapely.intersects(shapes, shapely.box(*view.ground))).tolist():
         line, parts = plan.lines[n], view.visible(shapes[n])
         if len(parts):
             longest, text = max(parts, key=shapely.length), f"{line.name}  {line.detail}"
@@ -178,7 +179,11 @@ def _draw_overview(sheets: SheetSet, plan: Plan, frame: Box, ground: Box, tiles:
         view.page.text(*tag.centre, str(number), 10, align="centre", bold=True)
         view.labels.keep_clear([shapely.box(*tag)])
     _label_layers(view, above)
-    _draw_panel(view, plan, sheets, frame.top)
+    for line in plan.lines:
+        for part in view.visible(line.line) if line.named_on_overview else ():
+            if not view.labels.along(part, line.name, 7, bold=True) and part.length > 8:
+                view.labels.pointing(part.interpolate(0.5, normalized=True).coords[0], line.name, 7)
+    _draw_panel(view, replace(plan, remarks=()), sheets, frame.top)
     return view
 
 
@@ -193,7 +198,8 @@ def _draw_key_map(view: View, plan: Plan, sheets: SheetSet, tiles: dict[int, Box
     key.draw(plan.outline, Style(pen=Pen(INK, 0.3)))
     for number, tile in tiles.items():
         size_pt = min(7, tile.width * key.mm_per_m * 1.5)
-        page.text(*key.to_page(tile.centre), str(number), size_pt, align="centre", bold=number == current)
+        x, y = key.to_page(tile.centre)
+        page.text(x, y, str(number), size_pt, align="centre", bold=number == current)
     return frame.bottom - 3
 
 

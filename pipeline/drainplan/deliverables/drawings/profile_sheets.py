@@ -15,8 +15,8 @@ from drainplan.messages import Language, say
 from drainplan.raster import FloatArray
 
 _STUB_MM, _END_MM, _GAP_MM = 19, 6, 5
-_TITLE_MM, _JUNCTION_MM, _PLOT_MM = 8.5, 20, 30
-_ROWS_MM = {"grade": 7.2, "cut": 7.2, "invert": 10.4, "ground": 10.4, "chainage": 8.6}
+_TITLE_MM, _JUNCTION_MM, _ROW_GAP_MM, _TALLEST_PLOT_MM = 8.5, 20, 3, 55
+_ROWS_MM = {"grade": 6.8, "cut": 6.8, "invert": 9.6, "ground": 9.6, "chainage": 8.2}
 _PITCH_MM = 2.7  # of the band's columns, at their closest
 _TEXT_PT = 6
 _VERTICAL_SCALES = (50, 100, 200, 250, 500, 1000, 2000, 5000, 10_000, 50_000)
@@ -45,6 +45,7 @@ class Profile:
     junctions: Sequence[Junction] = ()
     water_m: float | None = None  # at its outlet
     from_lower_end: bool = False  # which end chainage starts at; a fall with the flow is a positive grade either way
+    station_invert_m: FloatArray | None = None  # as a stake-out lists them, so that half a millimetre rounds alike
 
     @property
     def grades_pct(self) -> FloatArray:
@@ -63,8 +64,9 @@ class _Panel:
     width_mm: float
 
     @property
-    def height_mm(self) -> float:
-        return _TITLE_MM + (_JUNCTION_MM if self.junctions else 0) + _PLOT_MM + sum(_ROWS_MM.values())
+    def text_height_mm(self) -> float:
+        """All but the plot, which takes what the sheet has left."""
+        return _TITLE_MM + (_JUNCTION_MM if self.junctions else 0) + sum(_ROWS_MM.values())
 
 
 def add_profiles(sheets: SheetSet, profiles: Sequence[Profile], title: str, remark: str = "") -> None:
@@ -73,18 +75,17 @@ def add_profiles(sheets: SheetSet, profiles: Sequence[Profile], title: str, rema
     blank = sheets.blank_page()
     room = room._replace(top=blank.paragraph(0, room.top, remark, room.width, _TEXT_PT) - 1.5)
     panels = [panel for profile in profiles for panel in _panels(profile, room.width, blank, sheets.language)]
-    top = -math.inf
-    for row in _rows(panels, room.width):
-        height = max(panel.height_mm for panel in row)
-        if top - height < room.bottom:
-            sheet, top = sheets.add(title, say("drawings.scales_as_shown", sheets.language)), room.top
-            sheet.page.paragraph(room.left, sheets.body.top - 2.5, remark, room.width, _TEXT_PT, colour=GREY)
-        left = room.left
-        for panel in row:
-            _draw_panel(sheet.page, Box(left, top - height, left + panel.width_mm, top), panel, sheets.language)
-            sheets.bookmark(sheet, *filter(None, [panel.profile.group, panel.profile.name]))
-            left += panel.width_mm + _GAP_MM
-        top -= height + 3
+    for rows in _pages(_rows(panels, room.width), room.height):
+        sheet, top = sheets.add(title, say("drawings.scales_as_shown", sheets.language)), room.top
+        sheet.page.paragraph(room.left, sheets.body.top - 2.5, remark, room.width, _TEXT_PT, colour=GREY)
+        plot_mm = min(_plot_height_mm(rows, room.height), _TALLEST_PLOT_MM)
+        for row in rows:
+            left, bottom = room.left, top - plot_mm - max(panel.text_height_mm for panel in row)
+            for panel in row:
+                _draw_panel(sheet.page, Box(left, bottom, left + panel.width_mm, top), panel, sheets.language)
+                sheets.bookmark(sheet, *filter(None, [panel.profile.group, panel.profile.name]))
+                left += panel.width_mm + _GAP_MM
+            top = bottom - _ROW_GAP_MM
 
 
 def _panels(profile: Profile, room_mm: float, page: Page, language: Language) -> Iterator[_Panel]:
@@ -93,7 +94,7 @@ def _panels(profile: Profile, room_mm: float, page: Page, language: Language) ->
     entries = np.array([junction.chainage_m for junction in profile.junctions])
     for scale in (2000, 1000, 500, 250, 100, 50, 20, 10):
         drawn_mm = length_m * 1000 / scale
-        if drawn_mm >= max(len(stations), len(entries)) * _PITCH_MM and (drawn_mm >= 25 or scale <= 500):
+        if drawn_mm >= max(len(stations), len(entries)) * _PITCH_MM and (drawn_mm >= 40 or scale <= 500):
             break
     count = math.ceil(drawn_mm / span_mm)
     cuts = _cuts(stations, count, span_mm * scale / 1000)
@@ -132,6 +133,22 @@ def _rows(panels: Sequence[_Panel], room_mm: float) -> list[list[_Panel]]:
         else:
             rows.append([panel])
     return rows
+
+
+def _pages(rows: Sequence[list[_Panel]], room_mm: float) -> list[list[list[_Panel]]]:
+    least_plot_mm = 26 if room_mm > 200 else 20
+    pages: list[list[list[_Panel]]] = []
+    for row in rows:
+        if pages and _plot_height_mm([*pages[-1], row], room_mm) >= least_plot_mm:
+            pages[-1].append(row)
+        else:
+            pages.append([row])
+    return pages
+
+
+def _plot_height_mm(rows: Sequence[list[_Panel]], room_mm: float) -> float:
+    text_mm = sum(max(panel.text_height_mm for panel in row) + _ROW_GAP_MM for row in rows) - _ROW_GAP_MM
+    return (room_mm - text_mm) / len(rows)
 
 
 def _spread(x: FloatArray, low: float, high: float) -> FloatArray:
@@ -218,15 +235,18 @@ def _draw_junctions(page: Page, axes: _Axes, junctions: Sequence[Junction]) -> N
     angle = np.linspace(0, 2 * np.pi, 13)
     page.shapes(points[:, None] + 0.55 * np.column_stack([np.cos(angle), np.sin(angle) + 1]), THIN, "white")
     for junction, column in zip(ordered, columns, strict=True):
-        text = f"{junction.name} {junction.invert_m:.3f}"
+        text = f"{junction.name} {np.round(junction.invert_m, 3):.3f}"
         size_pt = min(_TEXT_PT, round(_TEXT_PT * _JUNCTION_MM / page.width(text, _TEXT_PT), 1))
         page.text(column, top + 0.5, text, size_pt, angle_deg=90)
 
 
 def _draw_band(page: Page, band: Box, axes: _Axes, panel: _Panel, language: Language) -> None:
     profile, stations = panel.profile, panel.stations_m
-    ground = np.interp(stations, profile.ground_chainage_m, profile.ground_m)
-    invert = np.interp(stations, profile.chainage_m, profile.invert_m)
+    ground = np.interp(stations, profile.ground_chainage_m, profile.ground_m).round(3)
+    if profile.station_invert_m is None:
+        invert = np.interp(stations, profile.chainage_m, profile.invert_m).round(3)
+    else:
+        invert = np.interp(stations, profile.stations_m, profile.station_invert_m).round(3)
     x = axes.x(stations)
     columns = _spread(x, axes.plot.left + 1.6, band.right - 1.6)
     edges = band.top - np.cumsum([0, *_ROWS_MM.values()])
@@ -239,7 +259,7 @@ def _draw_band(page: Page, band: Box, axes: _Axes, panel: _Panel, language: Lang
         for n, line in enumerate(lines):
             page.text(band.left + 1, y + 1.25 * (len(lines) - 1 - 2 * n), line, _TEXT_PT)
     # The cut is the difference of the levels as printed, so that the band can be checked by hand.
-    rows = {"cut": ground.round(3) - invert.round(3), "invert": invert, "ground": ground, "chainage": stations}
+    rows = {"cut": ground - invert, "invert": invert, "ground": ground, "chainage": stations.round(2)}
     vertex = np.isin(stations, profile.chainage_m)
     for row, values in rows.items():
         for column, value, bold in zip(columns, values, vertex, strict=True):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pyproj
 from pypdf import PdfWriter
-from pypdf.generic import IndirectObject
+from pypdf.generic import IndirectObject, NameObject
 
 from drainplan.deliverables.drawings.figure import GREY, INK
 from drainplan.deliverables.drawings.page import LEADING, Box, Page, Pen, pdf_bytes
@@ -82,10 +82,12 @@ class SheetSet:
             for depth in range(1, len(names) + 1):
                 if names[:depth] not in made:
                     parent = made.get(names[: depth - 1])
-                    made[names[:depth]] = writer.add_outline_item(names[depth - 1], index, parent, is_open=False)
+                    made[names[:depth]] = writer.add_outline_item(
+                        title=names[depth - 1], page_number=index, parent=parent, is_open=False
+                    )
         writer.page_mode = "/UseOutlines"
         # A print dialogue that shrinks the page to fit would spoil the scale.
-        writer.create_viewer_preferences().print_scaling = "/None"
+        writer.create_viewer_preferences()[NameObject("/PrintScaling")] = NameObject("/None")
         path.parent.mkdir(parents=True, exist_ok=True)
         writer.write(path)
 

@@ -61,9 +61,9 @@ def map_bounds(survey: Survey, also: Sequence[shapely.Geometry] = ()) -> Bounds:
 def draw_field(view: View, survey: Survey, language: Language) -> None:
     """Boundary, obstacles and the receiving ditches."""
     view.draw(survey.obstacles, Style(say("files.obstacles", language), Pen(GREY), "white", "xxxx"))
-    view.draw(survey.boundary, Style(say("files.boundary", language), Pen(INK, 0.4)))
+    view.labels.avoid(view.draw(survey.boundary, Style(say("files.boundary", language), Pen(INK, 0.4))))
     ditches, points = receiver_shapes(survey)
-    view.draw(ditches, Style(say("drawings.receiving_ditch", language), Pen("#5aa7d8", 0.9)))
+    view.labels.avoid(view.draw(ditches, Style(say("drawings.receiving_ditch", language), Pen("#5aa7d8", 0.9))))
     view.draw(points, Style(say("drawings.outlet_point", language), Pen(BLUE, 0.3), "white", marker="diamond"))
 
 
@@ -99,7 +99,7 @@ def draw_wells(
 
 
 def draw_contours(view: View, contours: Sequence[Contour], name: str, colour: str) -> None:
-    view.draw([contour.line for contour in contours], Style(name, Pen(colour, 0.2)))
+    view.labels.avoid(view.draw([contour.line for contour in contours], Style(name, Pen(colour, 0.2))))
 
 
 def label_contours(view: View, contours: Sequence[Contour], colour: str) -> None:
@@ -130,7 +130,8 @@ def draw_survey_maps(folder: MapFolder) -> None:
     wells = folder.result.survey.wells
     _error(folder, "water_depth", surfaces.water_depth, read)
     _error(folder, "water_level", surfaces.water_level, read)
-    _error(folder, "ground", surfaces.ground, wells.ground_m)
+    if "ground" in surfaces.fits:
+        _error(folder, "ground", surfaces.ground, wells.ground_m)
     if surfaces.conductivity:
         _error(folder, "conductivity", surfaces.conductivity, folder.result.conductivity.kept_k_m_day)
     if surfaces.barrier_depth:
@@ -148,7 +149,7 @@ def _isobaths(folder: MapFolder) -> None:
         view.legend.append(say("drawings.depth_m", language))
         fills = colours.spread(colours.WET_TO_DRY, len(surfaces.depth_classes))
         for depths, fill in zip(surfaces.depth_classes, fills, strict=True):
-            view.draw(depths.area, Style(f"{depth_range(depths)}   ({depths.area_ha:.1f} ha)", None, fill))
+            view.draw(depths.area, Style(f"{depth_range(depths)} ({depths.area_ha:.1f} ha)", None, fill))
         view.legend.append("")
         draw_contours(view, surfaces.isobaths, say("files.isobaths", language), "#12396b")
         draw_field(view, survey, language)
@@ -163,7 +164,8 @@ def _isohypses(folder: MapFolder) -> None:
         classes = Classes.spanning(in_field(level, survey.field), colours.LOW_TO_HIGH_WATER[:3], 0.01)
         view.fill(level, classes, survey.field, say("files.raster_water_level", language))
         draw_contours(view, surfaces.isohypses, say("files.isohypses", language), "#12396b")
-        view.draw(surfaces.flow_lines, Style(say("files.flow_lines", language), Pen("#a8442a", 0.2), arrow=True))
+        flow = Style(say("files.flow_lines", language), Pen("#a8442a", 0.2), arrow=True)
+        view.labels.avoid(view.draw(surfaces.flow_lines, flow))
         draw_field(view, survey, language)
         draw_wells(view, survey, language, survey.wells.ground_m - surfaces.round.water_depth_m, surfaces.round)
         label_contours(view, surfaces.isohypses, "#12396b")
@@ -212,11 +214,8 @@ def _barrier(folder: MapFolder, surface: Surface) -> None:
 
 def _error(folder: MapFolder, name: str, surface: Surface, measured: FloatArray) -> None:
     survey, language = folder.result.survey, folder.result.project.language
-    errors = in_field(surface.sd, survey.field)
-    if not errors.size or errors.max() <= 0:  # not kriged: ground from a DEM
-        return
     with folder.map(f"{name}_sd", say(f"files.raster_{name}_sd", language)) as view:
-        classes = Classes.spanning(errors, ("#fcfbfd", "#bcbddc", "#8a76b8"))
+        classes = Classes.spanning(in_field(surface.sd, survey.field), ("#fcfbfd", "#bcbddc", "#8a76b8"))
         view.fill(surface.sd, classes, survey.field, say("drawings.kriging_sd", language))
         draw_field(view, survey, language)
         wells = shapely.points(survey.wells.x, survey.wells.y)[np.isfinite(measured)]

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from drainplan.deliverables.drawings.figure import INK, PALE
-from drainplan.deliverables.drawings.page import LEADING, Pen
-from drainplan.deliverables.drawings.sheets import SheetSet
+from drainplan.deliverables.drawings.page import LEADING, Box, Page, Pen
+from drainplan.deliverables.drawings.sheets import Sheet, SheetSet
 
 _GUTTER_MM = 9
 
@@ -12,10 +12,10 @@ _GUTTER_MM = 9
 class TextSheets:
     def __init__(self, sheets: SheetSet, title: str, columns: int = 2) -> None:
         self._sheets, self._title, self._columns = sheets, title, columns
-        self._room = sheets.body.inset(6)
+        self._room = sheets.body.inset(5)._replace(top=sheets.body.top - 14)
         self._width = (self._room.width - _GUTTER_MM * (columns - 1)) / columns
-        self._size_pt = 9.5 if self._room.width > 300 else 7.0
-        self._sheet = sheets.add(title)
+        self._size_pt = 10.0 if self._room.width > 300 else 7.0
+        self._sheet = self._new_sheet()
         sheets.bookmark(self._sheet, title)
         self._column, self._top = 0, self._room.top
 
@@ -57,6 +57,19 @@ class TextSheets:
             self._row(row, widths, text_columns, bold=False)
         self._top -= 3
 
+    def picture(self, heading: str, shape: float) -> tuple[Page, Box]:
+        """Room to draw in, under a heading: as wide as a column, and `shape` times as high."""
+        self._need(self._width * shape + self._size_pt * LEADING * 3)
+        self.heading(heading)
+        box = Box(self._left, self._top - self._width * shape, self._left + self._width, self._top)
+        self._top = box.bottom
+        return self._sheet.page, box
+
+    def _new_sheet(self) -> Sheet:
+        sheet = self._sheets.add(self._title)
+        sheet.page.text(self._room.left, self._room.top + 7, self._title, self._size_pt + 6, bold=True)
+        return sheet
+
     @property
     def _left(self) -> float:
         return self._room.left + self._column * (self._width + _GUTTER_MM)
@@ -84,7 +97,7 @@ class TextSheets:
             return False
         self._column, self._top = (self._column + 1) % self._columns, self._room.top
         if self._column == 0:
-            self._sheet = self._sheets.add(self._title)
+            self._sheet = self._new_sheet()
         return True
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 import shapely
@@ -15,7 +15,7 @@ from drainplan.deliverables.drawings.symbols import Style, draw_arrows, draw_mar
 from drainplan.raster import FloatArray
 
 Bounds = tuple[float, float, float, float]
-Shapes = shapely.Geometry | Iterable[shapely.Geometry]
+Shapes: TypeAlias = shapely.Geometry | Iterable[shapely.Geometry]
 
 
 def round_step(least: float) -> float:
@@ -81,7 +81,7 @@ class View:
 
     def draw_grid(self) -> None:
         """Crosses at round coordinates, their values along the bottom and the left, and the frame."""
-        step = round_step(32 / self.mm_per_m)
+        step = round_step(24 / self.mm_per_m)
         east = np.arange(math.ceil(self.ground.left / step), self.ground.right / step) * step
         north = np.arange(math.ceil(self.ground.bottom / step), self.ground.top / step) * step
         xs, ys = east * self.mm_per_m + self._offset[0], north * self.mm_per_m + self._offset[1]

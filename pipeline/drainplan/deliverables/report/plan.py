@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import shapely
 
-from drainplan.deliverables.drawings.crew_profiles import chainage_text
 from drainplan.deliverables.drawings.network_text import size_text, violation_marks
 from drainplan.deliverables.drawings.page import Box, Page
 from drainplan.deliverables.drawings.profile_sheets import Profile
@@ -57,7 +56,6 @@ def clickable_plan(result: DesignResult, profiles: Sequence[Profile]) -> dict[st
         "violations": [placed(point) for point in violation_marks(network)[0]],
         "sizes": [(size_text(inner_mm, language), colour) for inner_mm, colour in colours.items()],
         "bar": (f"{bar_m:g} m", round(bar_m * view.mm_per_m, 1)),
-        "chainage": chainage_text(profiles, language),
         "header": [say(f"drawings.band_{row}", language) for row in ("chainage", "ground", "invert", "cut", "grade")],
         "profiles": [_profile_data(profile) for profile in profiles],
     }
@@ -78,5 +76,5 @@ def _profile_data(profile: Profile) -> dict[str, Any]:
         "junctions": [
             [round(each.chainage_m, 2), round(float(each.invert_m), 3), each.name] for each in profile.junctions
         ],
-        "water": None if profile.water_m is None else [0 if profile.from_lower_end else 1, round(profile.water_m, 3)],
+        "water": profile.water_m,
     }

@@ -24,7 +24,7 @@
 
   function drawSection({ ground, vertices, height, junctions, water }) {
     const invert = vertices.map(([chainage, , level]) => [chainage, level]);
-    const levels = [...ground, ...invert, ...junctions, ...(water ? [water] : [])].map((point) => point[1]);
+    const levels = [...ground, ...invert, ...junctions].map((point) => point[1]).concat(water ?? []);
     const low = Math.min(...levels) - 0.2, high = Math.max(...levels) + 0.2;
     const length = Math.max(invert[invert.length - 1][0], 0.01);
     const x = (chainage) => LEFT + ((RIGHT - LEFT) * chainage) / length;
@@ -46,7 +46,7 @@
     for (const [chainage, level, name] of junctions) {
       add(add(section, "circle", { cx: x(chainage), cy: y(level) - 2.5, r: 2.5 }), "title", {}, name);
     }
-    if (water) add(section, "path", { class: "water", d: `M${x(water[0] * length) - 14},${y(water[1])}h28` });
+    if (water !== null) add(section, "path", { class: "water", d: `M${LEFT},${y(water)}h28` });
   }
 
   function show(index) {
