@@ -25,3 +25,17 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the reference data folder is not beside the checkout")
     return folder
+
+
+@pytest.fixture(scope="session")
+def small_design(tmp_path_factory):
+    """The stages' results for the default synthetic field, and a folder with their data files."""
+    from drainplan.deliverables.data_files import write_data_files
+    from drainplan.project import load_project
+    from drainplan.run import design_stages
+    from tests.fields import write_field
+
+    result = design_stages(load_project(write_field(tmp_path_factory.mktemp("field"))))
+    folder = tmp_path_factory.mktemp("design")
+    write_data_files(result, folder)
+    return result, folder

@@ -1,18 +1,19 @@
 """The jobs: each is its stages in order."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from drainplan.deliverables.data_files import write_data_files
 from drainplan.deliverables.drawings.pack import write_drawings
-from drainplan.deliverables.folder import publish
+from drainplan.deliverables.folder import Publication, check_folder, publish
 from drainplan.deliverables.results import DesignResult, SurveyResult
 from drainplan.deliverables.rounds import write_rounds
 from drainplan.deliverables.runoff.pack import write_runoff
 from drainplan.deliverables.simulation import write_simulation
-from drainplan.network.plan import plan_network
+from drainplan.network.model import drains_of
+from drainplan.network.plan import plan_network, require_outlets
 from drainplan.project import Project, load_project
 from drainplan.runoff.plan import plan_runoff, with_channel_outlets
 from drainplan.simulation.history import simulate_history
@@ -59,21 +60,32 @@ def run_design(
     `layout` is a file of hand-drawn lines to grade and size in place of the search.
     A broken rule raises nothing: it is listed in `summary["violations"]`.
     """
-    project = _loaded(project)
-    drawn_files = [Path(layout)] if layout else []
-    agronomy, catalogue = read_agronomy(project), read_catalogue(project)
-    found = _survey_stages(project, drawn_files, progress)
-    survey, surfaces = with_channel_outlets(found.survey, found.surfaces, project), found.surfaces
-    drawn = read_drawn_layout(Path(layout), survey.crs) if layout else None
+    project, drawn_files = _loaded(project), [] if layout is None else [Path(layout)]
+    check_folder(Path(out), "design")
+    result = design_stages(project, None if layout is None else Path(layout), progress)
+    with publish(Path(out), "design", input_paths(project, drawn_files)) as publication:
+        summary = _write(result, publication.staging, drawings, progress)
+    return _outcome(project, publication, summary)
+
+
+def design_stages(project: Project, layout: Path | None = None, progress: Progress = _silent) -> DesignResult:
+    progress("survey")
+    survey, agronomy, catalogue = read_survey(project), read_agronomy(project), read_catalogue(project)
+    if project.runoff.receives_drains:
+        survey = with_channel_outlets(survey, project, read_runoff_inputs(project))
+    require_outlets(project, survey)
+    drawing = None if layout is None else read_drawn_layout(layout, survey.crs)
+    checksums = input_checksums(project, [] if layout is None else [layout])
+    conductivity, basis = assess_conductivity(project, survey), resolve_basis(project, agronomy, survey)
+    progress("surfaces")
+    surfaces = build_surfaces(project, survey, conductivity.kept_k_m_day)
     progress("spacing")
-    basis = resolve_basis(project, agronomy, survey)
-    spacing = map_spacing(project, basis, survey, found.conductivity, surfaces)
+    spacing = map_spacing(project, basis, survey, conductivity, surfaces)
     progress("network")
-    network = plan_network(project, catalogue, survey, surfaces, spacing, drawn)
+    network = plan_network(project, catalogue, survey, surfaces, spacing, drawing)
     progress("simulation")
-    proof = prove(project, survey, surfaces, spacing, [pipe.line for pipe in network.pipes if pipe.perforated])
-    result = DesignResult(project, found.checksums, survey, found.conductivity, surfaces, spacing, network, proof)
-    return _deliver(project, out, "design", drawn_files, lambda folder: _write(result, folder, drawings, progress))
+    proof = prove(project, survey, surfaces, spacing, *drains_of(network.pipes))
+    return DesignResult(project, checksums, survey, conductivity, surfaces, spacing, network, proof)
 
 
 def run_survey(
@@ -81,14 +93,19 @@ def run_survey(
 ) -> Outcome:
     """Map the water table and the soil, for every round of readings. Needs no criteria and no outlet."""
     project = _loaded(project)
-    result = _survey_stages(project, [], progress)
-    rounds = map_rounds(project, result.survey, result.surfaces)
-
-    def write(folder: Path) -> Mapping[str, Any]:
-        write_rounds(result, rounds, folder, drawings=drawings)
-        return _write(result, folder, drawings, progress)
-
-    return _deliver(project, out, "survey", [], write)
+    check_folder(Path(out), "survey")
+    progress("survey")
+    survey, checksums = read_survey(project), input_checksums(project, [])
+    conductivity = assess_conductivity(project, survey)
+    progress("surfaces")
+    surfaces = build_surfaces(project, survey, conductivity.kept_k_m_day)
+    rounds = map_rounds(project, survey, surfaces)
+    surfaces = replace(surfaces, facts=surfaces.facts + rounds.facts, warnings=surfaces.warnings + rounds.warnings)
+    result = SurveyResult(project, checksums, survey, conductivity, surfaces)
+    with publish(Path(out), "survey", input_paths(project, [])) as publication:
+        summary = _write(result, publication.staging, drawings, progress)
+        write_rounds(result, rounds, publication.staging, drawings=drawings)
+    return _outcome(project, publication, summary)
 
 
 def run_simulation(
@@ -96,14 +113,15 @@ def run_simulation(
 ) -> Outcome:
     """Follow the water table through a season or a weather record, under the design in `out`."""
     project = _loaded(project)
+    design_stamp = check_folder(Path(out), "simulation")
     progress("survey")
     inputs = read_simulation_inputs(project, Path(out))
     progress("simulation")
     history = simulate_history(project, inputs)
     progress("files")
-    return _deliver(
-        project, out, "simulation", [], lambda folder: write_simulation(project, history, folder, drawings=drawings)
-    )
+    with publish(Path(out), "simulation", input_paths(project, []), based_on=design_stamp) as publication:
+        summary = write_simulation(project, history, publication.staging, drawings=drawings)
+    return _outcome(project, publication, summary)
 
 
 def run_runoff(
@@ -111,26 +129,19 @@ def run_runoff(
 ) -> Outcome:
     """Analyse the storms, and design diversion channels and hillside ditches. Needs no wells."""
     project = _loaded(project)
+    check_folder(Path(out), "runoff")
     progress("survey")
     inputs = read_runoff_inputs(project)
     progress("runoff")
     plan = plan_runoff(project, inputs)
     progress("files")
-    return _deliver(project, out, "runoff", [], lambda folder: write_runoff(project, plan, folder, drawings=drawings))
+    with publish(Path(out), "runoff", input_paths(project, [])) as publication:
+        summary = write_runoff(project, plan, publication.staging, drawings=drawings)
+    return _outcome(project, publication, summary)
 
 
 def _loaded(project: str | Path | Project) -> Project:
     return project if isinstance(project, Project) else load_project(project)
-
-
-def _survey_stages(project: Project, other_inputs: Iterable[Path], progress: Progress) -> SurveyResult:
-    progress("survey")
-    survey = read_survey(project)
-    checksums = input_checksums(project, other_inputs)
-    conductivity = assess_conductivity(project, survey)
-    progress("surfaces")
-    surfaces = build_surfaces(project, survey, conductivity.kept_k_m_day)
-    return SurveyResult(project, checksums, survey, conductivity, surfaces)
 
 
 def _write(result: SurveyResult, folder: Path, drawings: bool, progress: Progress) -> Mapping[str, Any]:
@@ -142,9 +153,5 @@ def _write(result: SurveyResult, folder: Path, drawings: bool, progress: Progres
     return summary
 
 
-def _deliver(
-    project: Project, out: str | Path, job: str, other_inputs: list[Path], write: Callable[[Path], Mapping[str, Any]]
-) -> Outcome:
-    with publish(Path(out), job, input_paths(project, other_inputs)) as publication:
-        summary = write(publication.staging)
+def _outcome(project: Project, publication: Publication, summary: Mapping[str, Any]) -> Outcome:
     return Outcome(publication.folder, summary, tuple(notice.text(project.language) for notice in publication.notices))

@@ -37,7 +37,7 @@ class DesignResult(SurveyResult):
 
     @property
     def facts(self) -> tuple[Message, ...]:
-        return super().facts + self.network.facts
+        return super().facts + self.spacing.facts + self.network.facts
 
     @property
     def warnings(self) -> tuple[Message, ...]:

@@ -1,5 +1,6 @@
 """A finished network: what is built, what it costs and which rules it breaks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -133,3 +134,9 @@ class Network:
     @property
     def pipe_m(self) -> float:
         return sum(pipe.length_m for pipe in self.pipes)
+
+
+def drains_of(pipes: Sequence[Pipe]) -> tuple[list[shapely.LineString], list[float]]:
+    """The lines and inner radii in metres of the pipes that take water in."""
+    perforated = [pipe for pipe in pipes if pipe.perforated]
+    return [pipe.line for pipe in perforated], [pipe.inner_mm / 2000 for pipe in perforated]

@@ -1,0 +1,103 @@
+"""`drainplan design` and `drainplan survey`."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from drainplan.cli import console
+from drainplan.messages import Language, say
+
+if TYPE_CHECKING:
+    from drainplan.run import Outcome
+
+ProjectFile = Annotated[Path, typer.Argument(help="The project file.", metavar="PROJECT", show_default=False)]
+OutFolder = Annotated[
+    Path, typer.Option("--out", help="The folder for the results.", metavar="DIR", show_default=False)
+]
+NoDrawings = Annotated[bool, typer.Option("--no-drawings", help="Skip the pictures, PDFs and the report.")]
+_Layout = Annotated[
+    Path | None, typer.Option(help="Grade and size this hand-drawn plan instead of searching.", metavar="FILE")
+]
+_Rows = Iterator[tuple[str, str]]
+_LISTED = 10
+
+
+def design(project: ProjectFile, out: OutFolder, no_drawings: NoDrawings = False, layout: _Layout = None) -> None:
+    """Design the drain network: surfaces, spacing, layout, levels, proof and drawings."""
+    from drainplan.project import load_project
+
+    settings = load_project(project)
+    with console.stages(settings.language) as progress:
+        from drainplan.run import run_design
+
+        outcome = run_design(settings, out, drawings=not no_drawings, layout=layout, progress=progress)
+    _report(outcome, settings.language)
+
+
+def survey(project: ProjectFile, out: OutFolder, no_drawings: NoDrawings = False) -> None:
+    """Map the water table and the soil. Needs no criteria and no outlet."""
+    from drainplan.project import load_project
+
+    settings = load_project(project)
+    with console.stages(settings.language) as progress:
+        from drainplan.run import run_survey
+
+        outcome = run_survey(settings, out, drawings=not no_drawings, progress=progress)
+    _report(outcome, settings.language)
+
+
+def _report(outcome: "Outcome", language: Language) -> None:
+    summary = outcome.summary
+    console.warn([*summary["warnings"], *outcome.notices], language)
+    breaches = [violation["message"] for violation in summary["violations"]]
+    for text in breaches[:_LISTED]:
+        console.remarks.print(say("cli.breach", language, text=text), style="red")
+    rows = [*_survey_rows(summary, language), *(_design_rows(summary, language) if summary["job"] == "design" else ())]
+    rows += [("warnings", str(len(summary["warnings"]))), ("results", str(outcome.folder))]
+    labels = [say(f"cli.row_{key}", language) if key else "" for key, _ in rows]
+    console.results.print(summary["name"], style="bold")
+    for label, (_, text) in zip(labels, rows, strict=True):
+        console.results.print(f"  {label:<{max(map(len, labels))}}  {text}")
+    if summary["note"]:
+        console.results.print(summary["note"], style="dim")
+    if breaches:
+        raise typer.Exit(1)
+
+
+def _survey_rows(summary: Mapping[str, Any], language: Language) -> _Rows:
+    yield "field", say("cli.field", language, area=summary["area_ha"], wells=summary["wells"])
+    if summary["round"]:
+        yield "round", say("cli.round", language, date=summary["round"], rounds=summary["rounds"])
+    yield "water_depth", say("cli.range", language, unit="m", digits=2, **summary["water_depth_m"])
+    if summary["k_m_day"]:
+        yield (
+            "conductivity",
+            say("cli.range", language, unit=say("cli.m_day", language), digits=3, **summary["k_m_day"]),
+        )
+
+
+def _design_rows(summary: Mapping[str, Any], language: Language) -> _Rows:
+    yield "spacing", say("cli.range", language, unit="m", digits=1, **summary["spacing_m"])
+    if summary["laid_spacing_m"]:
+        yield "laid", say("cli.range", language, unit="m", digits=1, **summary["laid_spacing_m"])
+    yield "pipe", say("cli.pipe", language, length=summary["pipe_m"], laterals=summary["laterals"])
+    for size in summary["pipe_by_diameter"]:
+        if size["inner_mm"]:
+            yield "", f"{size['inner_mm']:>4g} mm {size['length_m']:>9,.0f} m"
+    yield "outlets", say("cli.outlets", language, count=len(summary["outlets"]), pumps=summary["pumps"])
+    yield (
+        "drained",
+        say(
+            "cli.drained", language, share=100 * summary["drained_share"], target=100 * summary["target_drained_share"]
+        ),
+    )
+    yield (
+        "cost",
+        f"{summary['cost']:,.0f} {summary['currency']} ({summary['cost_per_ha']:,.0f} {summary['currency']}/ha)",
+    )
+    yield (
+        "rules",
+        say("cli.broken" if summary["violations"] else "cli.all_met", language, count=len(summary["violations"])),
+    )

@@ -1,0 +1,1 @@
+"""Where the pipes go in plan."""

@@ -1,0 +1,153 @@
+"""Collectors for one region and one lateral direction."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from drainplan.network.layout.blocks import Block, carve_blocks
+from drainplan.network.layout.choose import Chosen, choose_spines
+from drainplan.network.layout.connect import Request, connect
+from drainplan.network.layout.outflow import Outflow, outlet_cost, pump_cost
+from drainplan.network.layout.routes import Routes
+from drainplan.network.layout.rows import Rows
+from drainplan.network.layout.spines import Spine, highest_end_m, level_spine, spine_lines
+from drainplan.network.site import Site
+from drainplan.network.tree import Floor, Run, plan_floors
+from drainplan.raster import FloatArray
+
+_LEVEL_SLACK_M = 0.08  # laterals this much shallower are not worth a longer main
+
+
+@dataclass(frozen=True)
+class Style:
+    """What the pattern allows."""
+
+    sides: tuple[bool, bool] = (True, True)
+    edge_collectors_first: bool = True
+    pumps: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Arrangement:
+    """Collectors and the blocks that drain to them; the laterals' spacing is still open."""
+
+    pattern: str
+    collectors: Sequence[Run]  # in the singular pattern, the ditches themselves
+    floors: Sequence[Floor]
+    blocks: Sequence[Block]
+    loss: float  # the rough cost, plus the worth of the land that it leaves wet
+
+    @property
+    def bearings_deg(self) -> list[float]:
+        return sorted({block.frame.bearing_deg % 180 for block in self.blocks})
+
+
+def arrangement_of(
+    site: Site, collectors: Sequence[Run], regions: Sequence[Rows], style: Style, pattern: str | None = None
+) -> Arrangement:
+    floors = plan_floors(site, collectors)
+    blocks = [block for rows in regions for block in carve_blocks(site, rows, collectors, floors, style.sides)]
+    loss = unserved_worth(regions, blocks)
+    for run in collectors:
+        end = site.catalogue.price("chamber") if run.parent is not None else outlet_cost(site)
+        loss += site.collector_cost * run.length_m + (float(pump_cost(site, run.xy[-1:])[0]) if run.pumped else end)
+    two_sided = len({(block.collector, block.side) for block in blocks}) > len({block.collector for block in blocks})
+    return Arrangement(pattern or ("double_gridiron" if two_sided else "gridiron"), collectors, floors, blocks, loss)
+
+
+def unserved_worth(regions: Sequence[Rows], blocks: Sequence[Block]) -> float:
+    """The cost of the laterals, plus the worth of the land that they miss."""
+    return sum(rows.full_worth for rows in regions) - sum(float(block.cells[:, 2].sum()) for block in blocks)
+
+
+def add_collectors(
+    site: Site,
+    routes: Routes,
+    rows: Rows,
+    collectors: Sequence[Run],
+    style: Style,
+    *,
+    rounds: int = 2,
+    spare_outlets: int = 0,
+) -> list[Run]:
+    """The given collectors, and those that it pays to add for these rows.
+
+    The choice rests on estimated ways out. Each further round sees the real ones, and serves what they left wet.
+    """
+    collectors = list(collectors)
+    most_outlets = max(site.rules.max_outlets - spare_outlets, 1)
+    for round_number in range(rounds):
+        outflow = Outflow(site, routes, tuple(collectors), _outlets(collectors) < most_outlets)
+        edges = style.edge_collectors_first or round_number > 0
+        lines = spine_lines(site, routes, rows, outflow.pipes, edges=edges, interior=True)
+        chosen = choose_spines(site, rows, _spines(outflow, lines, style), collectors, outflow.floors, style.sides)
+        if not chosen:
+            break
+        collectors = connect_all(site, routes, collectors, chosen, rows.frame.heading, most_outlets)
+    return collectors
+
+
+def connect_all(
+    site: Site,
+    routes: Routes,
+    collectors: Sequence[Run],
+    chosen: Sequence[Chosen],
+    heading: FloatArray,
+    most_outlets: int,
+) -> list[Run]:
+    """Nearest to the outlet first, so that the others can join. A line with no way out is left out."""
+    collectors = list(collectors)
+    waiting = sorted(chosen, key=lambda each: (each.pumped, each.outflow_cost))
+    while waiting:
+        each, *waiting = waiting
+        line, spare = shapely.LineString(each.xy), most_outlets - _outlets(collectors)
+        if any(line.dwithin(run.line, 1.0) for run in collectors):
+            continue
+        reserved = [line, *(shapely.LineString(other.xy) for other in waiting)]
+        # When outlets run short, keep them for the collectors that have no neighbour to join.
+        toll_m = outlet_cost(site) / site.main_cost + (
+            200 * (1 + len(waiting) / spare) if 0 < spare <= len(waiting) else 0
+        )
+        highest_m = highest_end_m(site, each.xy)
+        request = Request(each.xy, each.wished_m + _LEVEL_SLACK_M, highest_m, heading, toll_m)
+        outflow = Outflow(site, routes, tuple(collectors), spare > 0, reserved)
+        run = connect(outflow, request)
+        if each.pumped and spare > 0 and (run is None or _too_high(site, [*collectors, run], each)):
+            run = Run(each.xy, "collector", pumped=True)
+        if run is not None:
+            collectors.append(run)
+    return collectors
+
+
+def _too_high(site: Site, collectors: Sequence[Run], wanted: Chosen) -> bool:
+    """Whether the last collector's way out lies so high that a pump of its own serves its land better."""
+    root_m = collectors[-1].line.project(shapely.Point(wanted.xy[-1]))
+    wished_m = max(wanted.wished_m, float(site.ground(wanted.xy[-1:])[0]) - site.deepest_m)
+    head_m = site.spacing.basis.drain_depth_m - site.spacing.basis.water_table_depth_m
+    return float(plan_floors(site, collectors)[-1].at(root_m)) > wished_m + head_m / 2
+
+
+def _outlets(collectors: Sequence[Run]) -> int:
+    return sum(run.parent is None for run in collectors)
+
+
+def _spines(outflow: Outflow, lines: Sequence[FloatArray], style: Style) -> list[Spine]:
+    if not lines:
+        return []
+    site, roots = outflow.site, np.array([xy[-1] for xy in lines])
+    floors_m, costs = outflow.prospects(roots)
+    found = [
+        level_spine(site, xy, floor_m, cost, pumped=False)
+        for xy, floor_m, cost in zip(lines, floors_m, costs, strict=True)
+        if np.isfinite(floor_m + cost)
+    ]
+    if style.pumps and outflow.may_add_outlet:
+        gains_depth = floors_m > site.ground(roots) - site.deepest_m + 0.1
+        found += [
+            level_spine(site, xy, -np.inf, cost, pumped=True)
+            for xy, cost, helps in zip(lines, pump_cost(site, roots), gains_depth, strict=True)
+            if helps
+        ]
+    return [spine for spine in found if spine is not None]
