@@ -66,7 +66,7 @@ def test_every_key_that_the_source_words_exists():
         for pattern in key_patterns(call.args[0])
         if not any(map(re.compile(pattern).fullmatch, CATALOGUE))
     ]
-    assert missing == []
+    assert not missing, "\n".join(missing)
 
 
 def test_every_call_gives_the_values_that_its_message_needs():
@@ -77,7 +77,7 @@ def test_every_call_gives_the_values_that_its_message_needs():
         if entry and None not in given:  # None stands for **values
             needed = {re.split(r"[.\[]", name)[0] for name, _, _ in placeholders(entry["en"])}
             lacking += [f"{place}: {name}" for name in needed - given]
-    assert lacking == []
+    assert not lacking, "\n".join(lacking)
 
 
 def test_every_column_described_by_name_has_its_label():

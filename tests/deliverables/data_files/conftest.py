@@ -10,6 +10,8 @@ import pytest
 
 from drainplan.deliverables.data_files import write_data_files
 from drainplan.deliverables.results import SurveyResult
+from drainplan.network.plan import plan_network
+from drainplan.survey.catalogue import read_catalogue
 from tests.deliverables.data_files import hand_design
 
 
@@ -78,6 +80,16 @@ def no_pipes(write, by_hand):
     return write(replace(by_hand.result, network=replace(hand_design.NETWORK, trench_m3=0.0, **nothing)))
 
 
-@pytest.fixture(scope="session", params=["by_hand"])
+@pytest.fixture(scope="session")
+def searched(write, by_hand):
+    """The same field, with the network that the search finds."""
+    result = by_hand.result
+    network = plan_network(
+        result.project, read_catalogue(result.project), result.survey, result.surfaces, result.spacing, None
+    )
+    return write(hand_design.design_result(result, network))
+
+
+@pytest.fixture(scope="session", params=["by_hand", "searched"])
 def design(request):
     return request.getfixturevalue(request.param)

@@ -16,7 +16,7 @@ from drainplan.deliverables.gis.rasters import write_rasters
 from drainplan.deliverables.gis.vectors import write_geopackage
 from drainplan.deliverables.tables.column import Column
 from drainplan.raster import Grid, Raster
-from tests.deliverables.data_files.hand_design import AWKWARD_TEXTS, DRY_WELL
+from tests.deliverables.data_files.hand_design import AWKWARD_TEXTS, DRY_WELL, design_result
 from tests.fields import CRS, SOUTH, WEST, gentle_slope
 
 SURVEY_LAYERS = {
@@ -61,6 +61,17 @@ def test_a_survey_without_conductivity_maps_none(surveyed, write):
     assert raster_names(written) == KRIGED - {"conductivity", "conductivity_sd"}
     assert written.layer("wells").k_m_day.isna().all()
     assert written.summary["k_m_day"] is None
+
+
+def test_a_design_maps_the_conductivity_that_the_project_file_gives(surveyed, write):
+    result = surveyed.result
+    project = result.project.model_copy(update={"soil": result.project.soil.model_copy(update={"k_m_day": 0.25})})
+    written = write(
+        design_result(replace(result, project=project, surfaces=replace(result.surfaces, conductivity=None)))
+    )
+    with rasterio.open(written.folder / "rasters/conductivity.tif") as raster:
+        assert (raster.read(1) == 0.25).all()
+    assert "conductivity_sd" not in raster_names(written)
 
 
 def test_empty_layers_keep_their_geometry_and_field_types(no_pipes, by_hand):

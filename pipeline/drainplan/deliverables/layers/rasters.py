@@ -23,7 +23,8 @@ def raster_layers(result: SurveyResult) -> list[RasterLayer]:
         ("ground", surfaces.ground, colours.LOW_TO_HIGH_GROUND),
     ]
     layers = _design_rasters(result) if isinstance(result, DesignResult) else []
-    layers += [_layer(name, _VALUES, surface.values, ramp) for name, surface, ramp in kriged if surface]
+    designed = {layer.name for layer in layers}
+    layers += [_layer(name, _VALUES, each.values, ramp) for name, each, ramp in kriged if each and name not in designed]
     if surfaces.terrain.grid != surfaces.grid:
         layers.append(_layer("terrain", _VALUES, surfaces.terrain, colours.LOW_TO_HIGH_GROUND))
     errors = [(f"{name}_sd", surface.sd) for name, surface, _ in kriged if surface]
@@ -35,11 +36,14 @@ def _design_rasters(result: DesignResult) -> list[RasterLayer]:
     # Yellow, the middle of the ramp, is the target.
     around_target = (0.0, 2 * result.spacing.basis.water_table_depth_m)
     after = _extended(proof.water_table.depth_m, grid)
-    return [
+    layers = [
         _layer("water_depth_after", _VALUES, after, colours.WET_TO_DRY, around_target),
         _layer("probability", _VALUES, _extended(proof.probability, grid), colours.WET_TO_DRY, (0.0, 1.0)),
         _layer("spacing", _VALUES, result.spacing.spacing_m, colours.SLOW_TO_RAPID),
     ]
+    if result.spacing.k_m_day:  # the project file may give it where the wells do not
+        layers.append(_layer("conductivity", _VALUES, result.spacing.k_m_day, colours.SLOW_TO_RAPID))
+    return layers
 
 
 def _layer(
