@@ -40,12 +40,12 @@ def main():
         FOLDER / "ground.tif", "w", transform=transform, compress="deflate", predictor=3, **frame
     ) as tif:
         tif.write(ground_m(x, y).astype("float32"), 1)
-    field = shapely.Polygon([(60, 30), (335, 20), (345, 150), (200, 150), (55, 158)])
+    field = shapely.Polygon([(60, 30), (335, 20), (345, 122), (200, 155), (55, 156)])
     write_layer("boundary", {"Synthetic field": field})
     lines = {
-        "D1": [(45, 172), (100, 169), (150, 163), (198, 158)],
-        "D2": [(355, 160), (300, 161), (250, 163), (198, 158)],
-        "G1": [(198, 166), (198, 158), (198, 100), (198, 12)],
+        "D1": [(45, 170), (100, 162), (150, 163), (198, 163)],
+        "D2": [(375, 140), (300, 153), (250, 160), (198, 163)],
+        "G1": [(198, 170), (198, 12)],
     }
     write_layer("lines", {name: shapely.LineString(points) for name, points in lines.items()})
 

@@ -38,9 +38,9 @@ class _Lattice:
     end_xy: FloatArray
 
 
-def delineate(ground: Raster, lines: Sequence[shapely.LineString], unsurveyed: Raster | None = None) -> list[Catchment]:
+def delineate(paths: FlowPaths) -> list[Catchment]:
     """For each line, drawn downstream, the land whose water meets it before any other."""
-    paths = FlowPaths(ground, lines, unsurveyed)
+    ground, lines = paths.ground, paths.lines
     finest_m = paths.grid.cell_m / _POINTS_ACROSS_A_CELL
     scouted = _sort_points(paths, lines, _spread(paths.grid.bounds, _SCOUTING_POINTS, paths.grid.cell_m))
     x, y = (values[scouted.line != NOWHERE] for values in scouted.grid.centres())

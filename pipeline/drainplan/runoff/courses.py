@@ -1,6 +1,6 @@
 """All the lines that water follows, which way each runs, and what discharges into what."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import count
@@ -12,6 +12,7 @@ from drainplan.errors import InputError
 from drainplan.messages import Message
 from drainplan.raster import Raster
 from drainplan.runoff.ditch_layout import DitchLayout
+from drainplan.runoff.flow_paths import NOWHERE, FlowPaths
 from drainplan.runoff.model import JOINING_M, Kind, Strip
 from drainplan.settings.runoff import ChannelSettings, SectionRules
 from drainplan.survey.runoff_inputs import Site
@@ -29,6 +30,8 @@ class Course:
     drawn_catchment: shapely.Geometry | None = None
     strip: Strip | None = None
     to_id: str = ""
+    spills: bool = False  # it ends in the open, and its water finds `to_id` over the ground
+    mouth_m: float = 0.0  # the chainage at which it enters `to_id`
 
     @property
     def settings(self) -> ChannelSettings | None:
@@ -46,7 +49,7 @@ def drawn_courses(site: Site, warnings: list[Message]) -> list[Course]:
         if settings.direction == "downhill" and _rise_m(site.ground, line) > _LEVEL_M:
             warnings.append(Message("runoff.reversed", id=settings.name, rise=_rise_m(site.ground, line)))
             line = line.reverse()
-        kind: Kind = "collector" if settings.receives_drains else "diversion"
+        kind: Kind = settings.kind or ("collector" if settings.receives_drains else "diversion")
         courses.append(Course(settings.name, kind, line, settings, drawn.catchment))
     names = _free_names("N{}", courses)
     for name, line in site.waterways:
@@ -67,9 +70,12 @@ def laid_out_courses(layout: DitchLayout, rules: SectionRules, drawn: Sequence[C
     ]
 
 
-def connected(courses: Sequence[Course], warnings: list[Message]) -> list[Course]:
+def connected(courses: Sequence[Course], paths: FlowPaths, warnings: list[Message]) -> list[Course]:
     """With each one's receiver, and every tributary before the line that it joins."""
-    joined = {course.id: replace(course, to_id=_receiver(course, courses, warnings)) for course in courses}
+    joined = {course.id: _joined(course, courses, warnings) for course in courses}
+    for course in _spilling(list(joined.values()), paths):
+        if course.id not in _downstream(course.to_id, joined):
+            joined[course.id] = course
     order: TopologicalSorter[str] = TopologicalSorter()
     for course in joined.values():
         order.add(course.id)
@@ -84,7 +90,32 @@ def connected(courses: Sequence[Course], warnings: list[Message]) -> list[Course
         ) from None
 
 
-def _receiver(course: Course, courses: Sequence[Course], warnings: list[Message]) -> str:
+def _downstream(name: str, courses: Mapping[str, Course]) -> list[str]:
+    chain: list[str] = []
+    while name and name not in chain:
+        chain.append(name)
+        name = courses[name].to_id
+    return chain
+
+
+def _spilling(courses: Sequence[Course], paths: FlowPaths) -> Iterator[Course]:
+    """Those that end in the open above another line. `paths` knows the lines in the order of `courses`."""
+    loose = [course for course in courses if not course.to_id]
+    ends = np.array(
+        [shapely.get_coordinates(shapely.line_interpolate_point(c.line, [-1, c.line.length])) for c in loose]
+    )
+    arrivals = paths.follow(2 * ends[:, 1] - ends[:, 0]) if loose else None
+    for course, line, xy in zip(loose, arrivals.line, arrivals.xy, strict=True) if arrivals else ():
+        if line == NOWHERE:
+            continue
+        other = courses[line]
+        mouth_m = other.line.project(shapely.Point(xy))
+        # Water that meets a ditch at its very outlet only shares that outlet's way down the edge.
+        if other.to_id or other.line.length - mouth_m > _NEAR_MISS_M:
+            yield replace(course, to_id=other.id, spills=True, mouth_m=mouth_m)
+
+
+def _joined(course: Course, courses: Sequence[Course], warnings: list[Message]) -> Course:
     end = course.end
     # Two channels that end at one point share an outfall; neither receives the other.
     others = [
@@ -95,12 +126,12 @@ def _receiver(course: Course, courses: Sequence[Course], warnings: list[Message]
         and not (course.kind is None and other.end.distance(end) <= JOINING_M)
     ]  # fmt: skip
     if not others:
-        return ""
+        return course
     apart_m = shapely.distance([other.line for other in others], end)
     nearest, least_m = others[int(np.argmin(apart_m))], float(apart_m.min())
     if course.settings and JOINING_M < least_m < _NEAR_MISS_M:
         warnings.append(Message("runoff.near_miss", id=course.id, other=nearest.id, distance=least_m))
-    return nearest.id if least_m <= JOINING_M else ""
+    return replace(course, to_id=nearest.id, mouth_m=nearest.line.project(end)) if least_m <= JOINING_M else course
 
 
 def _rise_m(ground: Raster, line: shapely.LineString) -> float:

@@ -15,7 +15,7 @@ from drainplan.runoff.model import Strip
 SLIT_M = 0.02  # half the width of the cut that a waterway or a divide makes in a block
 _SHORTEST_M = 10.0
 _HEAD_CLEARANCE_M = 2.0  # a ditch starts this far from a waterway, so as not to draw its water
-_CROWDED = 0.7  # of the spacing, for a new ditch's first point
+_CROWDED = 0.6  # of the spacing, over much of a ditch
 _TOO_CLOSE = 0.25  # of the spacing, anywhere along it
 _LONGEST_TRACE_M = 3000.0
 
@@ -131,7 +131,7 @@ class Rows:
         xy = shapely.get_coordinates(line)
         # Across a divide, two ditches start back to back.
         clear = np.hypot(*(xy - xy[0]).T) > _TOO_CLOSE * self._spacing_m(xy) + 1
-        if line.length < _SHORTEST_M or not line.is_simple or self._squeezed(line, xy[clear]):
+        if line.length < _SHORTEST_M or not line.is_simple or self._squeezed(line, xy[clear]) or self._idle(line):
             self._refused.append(line)
             return None
         slope_pct = hillside.slope_along(xy)
@@ -146,6 +146,14 @@ class Rows:
         ways = shapely.shortest_line(point, near)
         middles = (shapely.ops.substring(way, 0, 0.99, normalized=True) for way in ways if way.length > 0)
         return bool((shapely.length(ways) == 0).any()) or any(not self._fence.intersects(way) for way in middles)
+
+    def _idle(self, line: shapely.LineString) -> bool:
+        """Whether it hugs the block's upper edge, or another ditch, and so has little water to catch."""
+        points = shapely.line_interpolate_point(line, np.linspace(0.1, 0.9, 7), normalized=True)
+        xy = shapely.get_coordinates(points)
+        above = self._hillside.climb(xy, _TOO_CLOSE * float(ditch_interval_m(self._hillside.slope_along(xy))))
+        crowded = sum(self._crowded(point, _CROWDED * m) for point, m in zip(points, self._spacing_m(xy), strict=True))
+        return crowded > len(points) / 2 or not shapely.contains_xy(self._block, *above.T).any()
 
     def _squeezed(self, line: shapely.LineString, xy: FloatArray) -> bool:
         if shapely.intersects(self._lines, line).any():

@@ -29,7 +29,7 @@ class Arrivals:
 class FlowPaths:
     def __init__(self, ground: Raster, lines: Sequence[shapely.LineString], unsurveyed: Raster | None = None) -> None:
         """`unsurveyed` is 1 where the ground is not known: water that gets there is lost from sight."""
-        self.grid = routing_grid(ground.grid)
+        self.ground, self.lines, self.grid = ground, lines, routing_grid(ground.grid)
         self._lost = unsurveyed.on(self.grid).values > 0.5 if unsurveyed else np.zeros(self.grid.shape, dtype=bool)
         pieces = [shapely.get_coordinates(shapely.segmentize(line, 2 * self.grid.cell_m)) for line in lines]
         self._owner = np.repeat(np.arange(len(lines)), [len(xy) - 1 for xy in pieces])

@@ -115,6 +115,7 @@ class Channel:
     max_cut_m: float
     earth_m3: float
     strip: Strip | None = None
+    spills_to: str = ""  # the line that its water reaches over the ground, after an end in the open
 
 
 @dataclass(frozen=True)

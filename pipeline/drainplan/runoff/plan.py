@@ -7,16 +7,18 @@ import shapely
 
 from drainplan.messages import Message
 from drainplan.project import Project
+from drainplan.runoff.catchments import delineate
 from drainplan.runoff.check import check_works
-from drainplan.runoff.courses import connected, drawn_courses, laid_out_courses
+from drainplan.runoff.courses import Course, connected, drawn_courses, laid_out_courses
 from drainplan.runoff.ditch_layout import lay_out_ditches
+from drainplan.runoff.flow_paths import FlowPaths
 from drainplan.runoff.model import Channel, RunoffPlan
 from drainplan.runoff.outlets import base_flows_m3_s, channel_receivers
-from drainplan.runoff.rain import analyse_rain
+from drainplan.runoff.rain import DesignStorm, analyse_rain
 from drainplan.runoff.review import channel_warnings, outfall_facts, unserved_land
 from drainplan.runoff.sizing import size_courses
 from drainplan.survey.model import Survey
-from drainplan.survey.runoff_inputs import RunoffInputs
+from drainplan.survey.runoff_inputs import RunoffInputs, Site
 
 
 def plan_runoff(project: Project, inputs: RunoffInputs) -> RunoffPlan:
@@ -39,9 +41,7 @@ def plan_runoff(project: Project, inputs: RunoffInputs) -> RunoffPlan:
         warnings += remarks if layout.rows else [*remarks, Message("runoff.no_ditches")]
         if added := [course.id for course in courses if course.kind == "waterway"]:
             warnings.append(Message("runoff.waterways_added", ids=", ".join(added)))
-    built = size_courses(site, connected(courses, warnings), rain.design, settings, base_flows_m3_s(project, site))
-    order = {course.id: place for place, course in enumerate(courses)}
-    works = sorted(built, key=lambda work: order[work.id])
+    works = _design(project, site, courses, rain.design, warnings) if courses else []
     return RunoffPlan(
         checksums=inputs.checksums,
         rain=rain,
@@ -54,6 +54,17 @@ def plan_runoff(project: Project, inputs: RunoffInputs) -> RunoffPlan:
         warnings=(*warnings, *channel_warnings(works, rain.design)),
         derived_settings=derived,
     )
+
+
+def _design(
+    project: Project, site: Site, courses: list[Course], storm: DesignStorm, warnings: list[Message]
+) -> list[Channel]:
+    paths = FlowPaths(site.ground, [course.line for course in courses], site.unsurveyed)
+    names = [course.id for course in courses]
+    catchments = dict(zip(names, delineate(paths), strict=True))
+    ordered = connected(courses, paths, warnings)
+    built = size_courses(site, ordered, catchments, storm, project.runoff, base_flows_m3_s(project, site))
+    return sorted(built, key=lambda work: names.index(work.id))
 
 
 def with_channel_outlets(survey: Survey, project: Project, inputs: RunoffInputs) -> Survey:

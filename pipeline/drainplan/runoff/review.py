@@ -34,6 +34,7 @@ def channel_warnings(works: Sequence[Channel], storm: DesignStorm) -> Iterator[M
     yield from names((w for w in works if (w.catchment.slope_pct or 0) > steepest_pct), "runoff.steep_catchment")
     yield from names((w for w in works if not w.strip and w.peak.area_ha < 0.05), "runoff.no_catchment")
     yield from names((w for w in works if _shoots(w)), "runoff.supercritical")
+    yield from names((w for w in works if any(w.spills_to == other.id for other in works)), "runoff.spills")
     yield from names((w for w in works if _takes_run_on(w)), "runoff.run_on")
     yield from next(filter(None, (storm.cautions(work.peak.concentration_min) for work in works)), ())
 
@@ -42,7 +43,7 @@ def outfall_facts(works: Sequence[Channel]) -> Iterator[Message]:
     for work in works:
         if work.kind != "ditch" and not any(work.to_id == other.id for other in works):
             yield Message("runoff.outfall", id=work.id, flow=work.peak.flow_m3_s, invert=work.profile.invert_m[-1])
-    if at_edge := [work for work in works if work.kind == "ditch" and not work.to_id]:
+    if at_edge := [work for work in works if work.kind == "ditch" and not (work.to_id or work.spills_to)]:
         flow_ls = 1000 * sum(work.peak.flow_m3_s for work in at_edge)
         yield Message("runoff.edge_outfalls", count=len(at_edge), flow=flow_ls)
 

@@ -8,7 +8,7 @@ import shapely
 
 from drainplan.formulas import channels as formulas
 from drainplan.raster import Raster
-from drainplan.runoff.catchments import Catchment, delineate, given_catchment
+from drainplan.runoff.catchments import Catchment, given_catchment
 from drainplan.runoff.courses import Course
 from drainplan.runoff.cross_sections import stations_along
 from drainplan.runoff.ditch_section import DITCH_VELOCITY_M_S, ditch_section_m
@@ -25,26 +25,27 @@ _TRICKLE_M3_S = 1e-4  # a line that gathers nothing still gets the least section
 def size_courses(
     site: Site,
     courses: Sequence[Course],
+    delineated: Mapping[str, Catchment],
     storm: DesignStorm,
     settings: RunoffSettings,
     base_flows_m3_s: Mapping[str, float],
 ) -> list[Channel]:
     """`courses` lists every tributary before its receiver."""
-    by_id, catchments = {course.id: course for course in courses}, _catchments(site, courses)
+    by_id, catchments = {course.id: course for course in courses}, _catchments(site, courses, delineated)
     peaks: dict[str, Peak] = {}
     built: dict[str, Channel] = {}
     for course in courses:
         lands, catchment = _lands(course, by_id, settings), catchments[course.id]
         if not lands:  # an existing waterway that feeds nothing of ours
             continue
-        mouths_m = {other.id: course.line.project(other.end) for other in courses if other.to_id == course.id}
-        tributaries = [Tributary(peaks[name], course.line.length - at_m) for name, at_m in mouths_m.items()]
+        feeders = [other for other in courses if other.to_id == course.id]
+        tributaries = [Tributary(peaks[other.id], course.line.length - other.mouth_m) for other in feeders]
         coefficient, timing = coefficient_of(lands, catchment.slope_pct), _timing(course, site.ground, settings)
         peak = peak_flow(storm, catchment, coefficient, timing, tributaries, base_flows_m3_s.get(course.id, 0.0))
         peaks[course.id], flow_m3_s = peak, max(peak.flow_m3_s, _TRICKLE_M3_S)
         if course.rules:
             limits = _channel_limits(course, course.rules, lands)
-            inflows = [Inflow(at_m, built[n].profile.invert_m[-1]) for n, at_m in mouths_m.items() if n in built]
+            inflows = [Inflow(f.mouth_m, built[f.id].profile.invert_m[-1]) for f in feeders if f.kind and not f.spills]
             grading = grade_channel(site.ground, course.line, flow_m3_s, course.rules, limits, inflows)
         elif course.strip and settings.ditches:
             limits = _ditch_limits(settings.ditches, lands)
@@ -55,11 +56,8 @@ def size_courses(
     return list(built.values())
 
 
-def _catchments(site: Site, courses: Sequence[Course]) -> dict[str, Catchment]:
-    found: dict[str, Catchment] = {}
-    if not all(course.settings and (course.settings.catchment or course.settings.catchment_ha) for course in courses):
-        delineated = delineate(site.ground, [course.line for course in courses], site.unsurveyed)
-        found = {course.id: catchment for course, catchment in zip(courses, delineated, strict=True)}
+def _catchments(site: Site, courses: Sequence[Course], delineated: Mapping[str, Catchment]) -> dict[str, Catchment]:
+    found = dict(delineated)
     upstream: dict[str, list[shapely.Geometry]] = {course.id: [] for course in courses} | {"": []}
     for course in courses:
         settings = course.settings
@@ -146,7 +144,7 @@ def _finished(
         id=course.id,
         kind=course.kind,
         line=course.line,
-        to_id=course.to_id,
+        to_id="" if course.spills else course.to_id,
         catchment=catchment,
         peak=peak,
         limits=limits,
@@ -159,4 +157,5 @@ def _finished(
         max_cut_m=float((stations.ground_m() - profile.below(stations.chainage_m)).max()),
         earth_m3=stations.earth_m3(section, profile),
         strip=course.strip,
+        spills_to=course.to_id if course.spills else "",
     )

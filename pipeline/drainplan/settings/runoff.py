@@ -111,6 +111,7 @@ class SectionRules(Land):
 class ChannelSettings(SectionRules):
     name: str = Field(min_length=1, max_length=40)
     line: Source
+    kind: Literal["diversion", "collector", "waterway"] | None = None
     direction: Literal["downhill", "as_drawn"] = "downhill"
     catchment: Source | None = None
     catchment_ha: float | None = Field(None, gt=0, le=5000)

@@ -45,6 +45,7 @@ def work_columns(works: Sequence[Channel]) -> list[Column]:
         text("id", (work.id for work in works)),
         text("kind", (work.kind for work in works)),
         text("to_id", (work.to_id for work in works)),
+        text("spills_to", (work.spills_to for work in works)),
         number("length_m", (work.line.length for work in works), 1),
         number("area_ha", (work.peak.area_ha for work in works), 3),
         number("runoff_c", (work.peak.coefficient for work in works), 2),

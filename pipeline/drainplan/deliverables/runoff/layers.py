@@ -35,7 +35,8 @@ def whole_extent(plan: RunoffPlan, site: Site) -> shapely.Polygon:
 
 
 def ground_contours(plan: RunoffPlan, site: Site) -> tuple[Contour, ...]:
-    area = whole_extent(plan, site).buffer(40).envelope
+    known = shapely.box(*site.ground.grid.bounds).buffer(-site.ground.grid.cell_m / 2)
+    area = whole_extent(plan, site).buffer(40).envelope.intersection(known)
     inside = site.ground.grid.inside(area)
     relief_m = float(np.ptp(site.ground.values[inside]))
     interval_m = next((step_m for step_m in _INTERVALS_M if relief_m / step_m <= 40), 100.0)

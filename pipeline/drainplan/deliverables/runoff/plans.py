@@ -43,7 +43,10 @@ def draw_layout(path: Path, project: Project, plan: RunoffPlan, site: Site, cont
         _draw_works(view, plan, site, contours, project.language)
         for work in plan.works:
             for part in view.visible(work.line)[:1]:
-                view.labels.along(part, work.id, 6 if work.kind == "ditch" else 8)
+                if work.kind == "ditch":
+                    view.labels.along(part, work.id, 6)
+                else:
+                    _point_at(view, work, work.id)
         view.label_contours([(f"{one.level_m:g}", one.line) for one in contours], GREY)
 
 
@@ -59,7 +62,7 @@ def draw_catchments(path: Path, project: Project, plan: RunoffPlan, site: Site, 
         _draw_works(view, plan, site, contours, language)
         for work in plan.channels:
             label = f"{work.id}: {work.peak.area_ha:.2f} ha, {work.peak.flow_m3_s:.3f} m³/s"
-            view.labels.pointing(shapely.get_coordinates(work.line.interpolate(0.5, True)), label, 7, bold=True)
+            _point_at(view, work, label)
         view.label_contours([(f"{one.level_m:g}", one.line) for one in contours], GREY)
 
 
@@ -96,6 +99,11 @@ def write_plans(path: Path, project: Project, plan: RunoffPlan, site: Site, cont
         notes.heading(say("runoff.drops", language))
         notes.table(*columns.printed(columns.drop_columns(plan.channels), language), text_columns=2)
     sheets.save(path)
+
+
+def _point_at(view: MapView, work: Channel, text: str) -> None:
+    anchors = shapely.line_interpolate_point(work.line, [0.5, 0.25, 0.75, 0.05, 0.98], normalized=True)
+    view.labels.pointing(view.to_page(shapely.get_coordinates(anchors)), text, 7, bold=True)
 
 
 def _style(work: Channel, language: Language) -> Style:

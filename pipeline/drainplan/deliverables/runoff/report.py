@@ -6,6 +6,7 @@ from typing import Any
 
 from drainplan.deliverables.report.document import picture_uri, write_html
 from drainplan.deliverables.runoff import columns
+from drainplan.deliverables.runoff.figures import key_figures
 from drainplan.deliverables.runoff.plans import crew_notes
 from drainplan.formulas.channels import flow_area_m2, hydraulic_radius_m
 from drainplan.messages import Language, Message, Step, say
@@ -48,23 +49,6 @@ def write_report(
         earthwork=columns.printed(columns.work_columns(plan.channels), language, _EARTH_FIELDS),
         notes=crew_notes(plan),
     )
-
-
-def key_figures(summary: Mapping[str, Any], language: Language) -> list[tuple[str, str]]:
-    storm = summary["design_storm"]
-    intensity = f"{storm['intensity_mm_h'][0]:.1f} mm/h ({storm['duration_min'][0]:g} min)"
-    figures = [(say("runoff.design_storm", language, years=storm["return_period_years"]), intensity)]
-    if summary["storms"]:
-        record = say("runoff.storms_in", language, storms=summary["storms"], years=summary["record_years"])
-        figures.append((say("runoff.record", language), record))
-    for key, label in (("channels", Message("runoff.channels")), ("ditches", Message("runoff.ditches"))):
-        if works := summary[key]:
-            figures.append((label.text(language), f"{len(works)} ({sum(work['length_m'] for work in works):.0f} m)"))
-    if summary["drops"]:
-        figures.append((say("runoff.drops", language), str(summary["drops"])))
-    if summary["earth_m3"]:
-        figures.append((say("runoff.earthwork", language), f"{summary['earth_m3']:.0f} m³"))
-    return figures
 
 
 def _idf_table(idf: Idf, language: Language) -> tuple[list[str], list[list[str]]]:
