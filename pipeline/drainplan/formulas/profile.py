@@ -30,7 +30,7 @@ class Profile:
         return self.layers[-1].bottom_depth_m
 
     def _parts(self, top_m: Floats, bottom_m: Floats) -> Iterator[tuple[Floats, Layer]]:
-        layer_top: Floats = 0.0
+        layer_top: Floats = -np.inf  # an inverse calculation may put the water table above the ground
         for layer in self.layers:
             yield np.maximum(np.minimum(layer.bottom_depth_m, bottom_m) - np.maximum(layer_top, top_m), 0), layer
             layer_top = layer.bottom_depth_m
@@ -46,9 +46,19 @@ class Profile:
 
     def mean_k_m_day(self, top_m: Floats, bottom_m: Floats) -> Floats:
         """Horizontal conductivity between two depths, weighted by thickness; that at `top_m` where they meet."""
-        thickness = np.minimum(bottom_m, self.barrier_depth_m) - np.maximum(top_m, 0)
+        thickness = np.minimum(bottom_m, self.barrier_depth_m) - top_m
         mean = self.transmissivity_m2_day(top_m, bottom_m) / np.maximum(thickness, TINY)
         return floats(np.where(thickness > _SLIVER_M, mean, self.layer_at(top_m).k_m_day))
+
+    def k_above_m_day(self, drain_depth_m: Floats, head_m: Floats) -> Floats:
+        """The K of the term 4Kh². Soil counts by its depth under the midway water table: the lowest is always wet."""
+        head = np.maximum(head_m, _SLIVER_M)
+        weighted: Floats = 0.0
+        reached: Floats = 0.0
+        for thickness, layer in self._parts(drain_depth_m - head, drain_depth_m):
+            weighted = weighted + layer.k_m_day * ((reached + thickness) ** 2 - reached**2)
+            reached = reached + thickness
+        return floats(weighted / np.maximum(reached, TINY) ** 2)
 
     def layer_at(self, depth_m: Floats) -> Layer:
         """The layer that holds a depth: the lower one on an interface, the lowest that is present on the barrier."""

@@ -37,7 +37,7 @@ class CriteriaSettings(Table):
     falling_form: Literal["series", "one_term", "one_term_flat"] = "series"
     days_to_target: float = Field(3.0, ge=0.1, le=365)
     initial_depth_m: float | None = Field(None, ge=0, le=10)
-    exceedances_per_year: float = Field(5.0, ge=0, le=100)
+    exceedances_per_year: float = Field(5.0, ge=0, le=50)
 
     @model_validator(mode="after")
     def _choices_agree(self) -> Self:

@@ -1,15 +1,22 @@
 """Conductivity at the wells, the design criteria, and the spacing that they call for."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import shapely
 
 from drainplan.messages import Message, Step
-from drainplan.raster import BoolArray, FloatArray, Raster
-from drainplan.survey.model import AugerTest
+from drainplan.settings.criteria import CriteriaSettings
+
+if TYPE_CHECKING:  # the calculator uses `Basis`, and must start without the GIS libraries
+    import shapely
+
+    from drainplan.formulas.arrays import Floats
+    from drainplan.raster import BoolArray, FloatArray, Raster
+    from drainplan.survey.model import AugerTest
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +36,7 @@ class WellConductivity:
     tests: tuple[ReducedTest, ...]
     facts: tuple[Message, ...]
     warnings: tuple[Message, ...]
+    lower_k_ratio: float | None = None  # K₂/K₁, from wells with a shallow and a deep test
 
     @property
     def kept_k_m_day(self) -> FloatArray:
@@ -56,6 +64,23 @@ class Basis:
     drainable_porosity: float | None
     ditch: DitchSection | None  # set when the drains are open ditches
     working: tuple[Step, ...]  # from crop and climate to the drainage coefficient
+    criteria: CriteriaSettings = field(default_factory=CriteriaSettings)  # the method's options, as the user gave them
+    irrigation_recharge_m: float | None = None  # R: what one irrigation adds to the groundwater
+    irrigation_interval_days: float | None = None
+    # For the rainy season: head -> the least reaction factor (1/day) that keeps to the allowed exceedances.
+    rain_reaction_per_day: Callable[[Floats], Floats] | None = None
+    flow_depth_m: float | None = None  # a fixed D̄, to repeat a hand calculation of a falling table
+    warnings: tuple[Message, ...] = ()
+    derived_settings: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def head_m(self) -> float:
+        return self.drain_depth_m - self.water_table_depth_m
+
+    @property
+    def days_to_target(self) -> float:
+        """After a peak."""
+        return self.criteria.days_to_target
 
 
 @dataclass(frozen=True)
@@ -84,7 +109,7 @@ class Cell:
     k_class: str  # the message `spacing.class_<k_class>` words it
     water_depth_m: float
     spacing_m: float
-    method: str
+    method: str  # the one that set the spacing here; the message `spacing.method_<method>` words it
     doubtful: bool
     limit: str  # "min" or "max" where the spacing was held at a limit, else ""
 
@@ -103,3 +128,5 @@ class Spacing:
     working: tuple[Step, ...]  # the method, worked for the field's mean conductivity
     warnings: tuple[Message, ...]
     derived_settings: Mapping[str, Any]
+    facts: tuple[Message, ...] = ()  # where conductivity and barrier came from, and which method governs where
+    k_m_day: Raster | None = None  # the mapped conductivity, also where it comes from `soil.k_m_day` and not the wells

@@ -1,0 +1,120 @@
+"""From the options of `spacing`, `season` and `section` to one case of a design method."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+from drainplan.cli.calc.answer import number_list
+from drainplan.cli.calc.options import errors_as_options, project_from, warnings_as_options
+from drainplan.errors import InputError
+from drainplan.formulas.profile import Layer, Profile
+from drainplan.messages import Message
+from drainplan.spacing import inverse
+from drainplan.spacing.basis import STEADY_METHODS, basis_from_settings
+from drainplan.spacing.methods import design_spacing_m
+from drainplan.spacing.steady import Case
+from drainplan.spacing.working import method_warnings
+from drainplan.survey.agronomy import read_agronomy
+
+_UNKNOWNS = {
+    "head": ("water_table_depth_m", inverse.with_head_for),
+    "discharge": ("drainage_coefficient_mm_day", inverse.with_discharge_for),
+    "k": ("k_m_day", inverse.with_conductivity_for),
+}
+_ANY_COEFFICIENT = 1.0  # for methods that never read it, and as the first guess at a discharge
+
+
+def _option(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def _require(given: Mapping[str, Any], *keys: str) -> None:
+    for key in keys:
+        if given.get(key) is None:
+            raise InputError(f"{_option(key)} is missing.")
+
+
+def build_case(given: Mapping[str, Any], method: str) -> Case:
+    options = {**given, "method": method}
+    if method in (*STEADY_METHODS, "governing"):
+        _require(options, "drainage_coefficient_mm_day")
+    elif options.get("drainage_coefficient_mm_day") is None:
+        options["drainage_coefficient_mm_day"] = _ANY_COEFFICIENT
+    _require(options, "water_table_depth_m")
+    profile = _listed_profile(options) if options.get("layers") else _simple_profile(options)
+    ditches = any(value is not None for key, value in options.items() if key.startswith("ditch_"))
+    project = project_from(
+        options | {"layers": None, "barrier_depth_m": profile.barrier_depth_m},
+        network={"pattern": "open_ditches"} if ditches else {},
+        simulation={"weather": str(options["weather"])} if options.get("weather") else {},
+    )
+    agronomy = read_agronomy(project)
+    with errors_as_options(given):
+        basis = basis_from_settings(project, agronomy)
+    basis = replace(basis, flow_depth_m=options.get("flow_depth_m"), warnings=agronomy.warnings + basis.warnings)
+    return Case.at(profile, basis, basis.drain_depth_m)
+
+
+def _simple_profile(given: Mapping[str, Any]) -> Profile:
+    _require(given, "k_m_day", "barrier_depth_m")
+    barrier, anisotropy = given["barrier_depth_m"], given.get("anisotropy") or 1.0
+    interface = given.get("interface_depth_m")
+    if given.get("k_below_m_day") is None:
+        if interface is not None:
+            raise InputError("--interface-depth-m is given, but no --k-below-m-day for the layer under it.")
+        return Profile((Layer(barrier, given["k_m_day"], anisotropy),))
+    if interface is not None and interface >= barrier:
+        raise InputError(f"--interface-depth-m is {interface:g}; it must be above --barrier-depth-m ({barrier:g}).")
+    upper = Layer(min(interface or given["drain_depth_m"], barrier), given["k_m_day"], anisotropy)
+    return Profile((upper, Layer(barrier, given["k_below_m_day"], anisotropy)))
+
+
+def _listed_profile(given: Mapping[str, Any]) -> Profile:
+    for key in ("k_m_day", "k_below_m_day", "interface_depth_m", "barrier_depth_m"):
+        if given.get(key) is not None:
+            raise InputError(f"--layer describes the whole profile; leave out {_option(key)}.")
+    layers = []
+    for text in given["layers"]:
+        values = number_list("--layer", text)
+        if len(values) not in (2, 3) or not all(1e-5 <= value <= 1000 for value in values):
+            raise InputError(f"--layer is {text!r}. Give its bottom depth, its K and any anisotropy, such as 1.2,0.5.")
+        layers.append(Layer(*[*values, given.get("anisotropy") or 1.0][:3]))
+    if any(upper.bottom_depth_m >= lower.bottom_depth_m for upper, lower in pairwise(layers)):
+        raise InputError("Each --layer must end deeper than the one before it.")
+    return Profile(tuple(layers))
+
+
+def solve_case(given: Mapping[str, Any], method: str, unknown: str) -> tuple[Case, float]:
+    """The case with its unknown (spacing, head, discharge or k) found, and its spacing."""
+    if unknown == "spacing":
+        case = build_case(given, method)
+        return case, float(design_spacing_m(case))
+    key, solve = _UNKNOWNS[unknown]
+    _require(given, "spacing_m")
+    if method == "governing" or (unknown == "discharge" and method not in STEADY_METHODS):
+        raise InputError(f"--solve-for {unknown} does not go with --method {method}. Choose one steady method.")
+    for other in (key, "margin_pct", *(("k_below_m_day", "layers") if unknown == "k" else ())):
+        if given.get(other):
+            name = "--layer" if other == "layers" else _option(other)
+            raise InputError(f"{name} has no place in finding the {unknown} at a given --spacing-m. Leave it out.")
+    guess = (given.get("initial_depth_m") or 0) + 1e-3 if unknown == "head" else 1.0
+    solved = solve(method, build_case({**given, key: guess}, method), given["spacing_m"])
+    if solved is None:
+        raise InputError(f"With this method no {unknown} gives --spacing-m {given['spacing_m']:g}. Check the units.")
+    return solved, given["spacing_m"]
+
+
+def case_results(case: Case, spacing_m: float) -> dict[str, Any]:
+    return {
+        "spacing_m": round(spacing_m, 2),
+        "head_m": round(float(case.head_m), 3),
+        "water_table_depth_m": round(float(case.drain_depth_m - case.head_m), 3),
+    }
+
+
+def case_warnings(case: Case, given: Mapping[str, Any]) -> list[Message]:
+    warnings = warnings_as_options(case.basis.warnings, given)
+    if case.head_m > case.drain_depth_m:
+        warnings.append(Message("calc.flooded"))
+    return [*warnings, *method_warnings(case)]
