@@ -71,7 +71,8 @@ def _fitted(samples: Samples, settings: KrigingSettings, form: Variogram) -> Ite
     for model in [settings.model] if settings.model else MODELS:
         plain, deviance = likelihood.fit(replace(form, model=model))
         yield plain, deviance
-        if may_stretch and not samples.in_line:
+        # Stretched, the Gaussian model can score well among the wells and miss badly at the edge: only on request.
+        if may_stretch and not samples.in_line and (settings.model or model != "gaussian"):
             stretched, less = likelihood.fit_anisotropy(plain)
             if deviance - less > ANISOTROPY_EVIDENCE:
                 yield stretched, less
