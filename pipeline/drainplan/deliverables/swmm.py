@@ -25,7 +25,7 @@ LINK_OFFSETS ELEVATION
 START_DATE 01/01/2000
 START_TIME 00:00:00
 END_DATE 01/01/2000
-END_TIME 08:00:00
+END_TIME {hours}:00:00
 REPORT_STEP 00:15:00
 ROUTING_STEP 5
 VARIABLE_STEP 0.75
@@ -50,7 +50,7 @@ def write_swmm(network: Network, title: str, path: Path) -> None:
     runs = _runs(network)
     sections = {
         "TITLE": [" ".join(re.sub(r'[][;"]', " ", title).split())[:200] or "drainplan"],
-        "OPTIONS": _OPTIONS.splitlines(),
+        "OPTIONS": _OPTIONS.format(hours=_hours_to_settle(network)).splitlines(),
         "JUNCTIONS": [";;Name Invert MaxDepth", *_junctions(runs)],
         "OUTFALLS": [";;Name Invert Type Stage", *_outfalls(network, runs)],
         "CONDUITS": [";;Name From To Length Roughness InOffset OutOffset", *_conduits(runs)],
@@ -63,6 +63,14 @@ def write_swmm(network: Network, title: str, path: Path) -> None:
     text = "\n".join(f"[{name}]\n" + "".join(f"{line}\n" for line in lines) for name, lines in sections.items())
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text, encoding="utf-8", newline="\n")
+
+
+def _hours_to_settle(network: Network) -> int:
+    """Enough for slow water to run the longest path, within the one day of the run."""
+    path_m: dict[str, float] = {}
+    for pipe in network.pipes:
+        path_m[pipe.id] = pipe.length_m + path_m.get(pipe.to_id, 0.0)
+    return min(6 + int(max(path_m.values(), default=0) / 300), 23)
 
 
 def _runs(network: Network) -> list[_Run]:
@@ -151,7 +159,7 @@ def _inflows(runs: list[_Run]) -> Iterator[str]:
 
 
 def _coordinates(runs: list[_Run]) -> Iterable[str]:
-    places = {}
+    places: dict[str, FloatArray] = {}
     for run in reversed(runs):
         places |= dict(zip(run.nodes, run.pipe.at(run.chainage_m), strict=True))
     return [f"{node} {x:.3f} {y:.3f}" for node, (x, y, _) in places.items()]

@@ -54,6 +54,8 @@ class Balance:
         drain_potential, _ = soil.potential(np.maximum(level_m + basis.entrance_head_m, soil.bottom_m[-1]))
         fed_m2 = np.minimum(mesh.area_m2[mesh.first], mesh.area_m2[mesh.second]) * (mesh.openness > 0)
         self.threshold = drain_potential - bow * fed_m2[crossings.link] / mesh.grid.cell_m**2
+        # Where water cannot cross a link, a drain on it draws from the nearer node alone.
+        self.along = np.where(mesh.openness[crossings.link] > 0, crossings.along, crossings.along.round())
         self.conductance = np.zeros_like(level_m)
         self.ponding_m = _FIRST_PONDING_M
         nodes = np.arange(mesh.x.size)
@@ -107,7 +109,7 @@ class Balance:
         self.conductance = self.crossings.length_m / (self.kink_m + self.drain_soil.resistance_m(inflow_m2_day))
 
     def _flows(self, head_m: FloatArray) -> Flows:
-        mesh, link, along = self.mesh, self.crossings.link, self.crossings.along
+        mesh, link, along = self.mesh, self.crossings.link, self.along
         first, first_m2_day = self.aquifer.link_soil.potential(head_m[mesh.first])
         second, second_m2_day = self.aquifer.link_soil.potential(head_m[mesh.second])
         through = mesh.openness * (first - second)
@@ -117,7 +119,7 @@ class Balance:
         return Flows(head_m, through, drain, runoff, self.recharge - runoff - lost, first_m2_day, second_m2_day)
 
     def _newton_step(self, flows: Flows, *, exact: bool) -> FloatArray:
-        along, openness = self.crossings.along, self.mesh.openness
+        along, openness = self.along, self.mesh.openness
         running = self.conductance * (flows.drain > 0)
         coupling = self._on_links(running * along * (1 - along)) - openness
         diagonal = self._at_nodes(

@@ -53,14 +53,14 @@ class Columns:
     def thickness_m(self, low_m: FloatArray, high_m: FloatArray) -> FloatArray:
         """Of each layer between two levels."""
         top_m = np.vstack([np.full_like(low_m, np.inf), self.bottom_m[:-1]])
-        return np.maximum(np.minimum(top_m, high_m) - np.maximum(self.bottom_m, low_m), 0)
+        return np.asarray(np.maximum(np.minimum(top_m, high_m) - np.maximum(self.bottom_m, low_m), 0))
 
     def layer_at(self, level_m: FloatArray) -> np.ndarray:
         """A level on an interface belongs to the layer under it."""
         return np.asarray((self.bottom_m[:-1] >= level_m - 1e-6).sum(axis=0))
 
     def k_at(self, level_m: FloatArray) -> FloatArray:
-        return np.take_along_axis(self.k_m_day, self.layer_at(level_m)[None], axis=0)[0]
+        return np.asarray(np.take_along_axis(self.k_m_day, self.layer_at(level_m)[None], axis=0)[0])
 
     def vertical_loss(self, ground_m: FloatArray, basis: Basis) -> FloatArray:
         """The share of the head above the drains that is spent on sinking through tight or stratified soil.

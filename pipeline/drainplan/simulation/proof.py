@@ -1,6 +1,7 @@
 """The proof of a design: its steady water table, what stays wet, and how sure that is."""
 
 from collections.abc import Sequence
+from typing import cast
 
 import contourpy
 import numpy as np
@@ -8,7 +9,7 @@ import shapely
 
 from drainplan.messages import Message
 from drainplan.project import Project
-from drainplan.raster import FloatArray, Grid, Raster
+from drainplan.raster import FloatArray, Grid, IntArray, Raster
 from drainplan.simulation.model import DRAINED_TOLERANCE_M, Proof, WaterTable
 from drainplan.simulation.steady import Aquifer, prepare_aquifer, solve_water_table
 from drainplan.simulation.uncertainty import chance_of_target, suggest_holes
@@ -68,7 +69,7 @@ def _wet_areas(aquifer: Aquifer, table: WaterTable, least_depth_m: float) -> sha
     grid = Grid(coarse.west, coarse.north, coarse.cell_m / 2, 2 * coarse.rows, 2 * coarse.columns)
     depth_m = np.vstack([table.depth_at(grid.x, y[:, None]) for y in np.array_split(grid.y, grid.rows // 100 + 1)])
     tracer = contourpy.contour_generator(grid.x, grid.y, depth_m, fill_type=contourpy.FillType.OuterOffset)
-    outlines, offsets = tracer.filled(-2.0, least_depth_m - 1e-9)[:2]
+    outlines, offsets = cast(tuple[list[FloatArray], list[IntArray]], tracer.filled(-2.0, least_depth_m - 1e-9))
     rings = [np.split(points, offset[1:-1]) for points, offset in zip(outlines, offsets, strict=True)]
     traced = np.array([shapely.Polygon(shell, holes) for shell, *holes in rings], dtype=object)
     patches = shapely.make_valid(traced[shapely.area(traced) >= _LEAST_WET_AREA_M2])

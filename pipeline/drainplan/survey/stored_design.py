@@ -96,7 +96,7 @@ def _drains(out: Path, ditch_water_depth_m: float) -> tuple[StoredDrain, ...]:
     table = _layer(out, "laterals", list(_PIPE_COLUMNS), "LineString")
     assert table.shapes is not None
     drains = []
-    for row in np.flatnonzero(table["perforated"]):
+    for row in np.flatnonzero(table["perforated"]).tolist():
         parts = shapely.get_parts(table.shapes[row])
         if len(parts) != 1 or not np.isfinite(shapely.get_coordinates(parts, include_z=True)).all():
             raise InputError(f"{table.place(row)}: the lateral is not one line with levels.")

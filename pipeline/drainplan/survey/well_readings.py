@@ -79,7 +79,7 @@ def _positions(project: Project, table: Table, surveyed: Wells) -> FloatArray:
     xy = np.column_stack([shapely.get_x(centres), shapely.get_y(centres)])
     keys, faults = [well_key(name) for name in table["well"]], Faults()
     given: dict[str, FloatArray] = {}
-    for row in np.flatnonzero(np.isfinite(xy[:, 0])):
+    for row in np.flatnonzero(np.isfinite(xy[:, 0])).tolist():
         if np.hypot(*(given.setdefault(keys[row], xy[row]) - xy[row])) > _SAME_PLACE_M:
             faults.add(f"{table.place(row)}: an earlier row puts this well elsewhere. Give each its own name.", "moved")
     known = dict(zip(map(well_key, surveyed.name), np.column_stack([surveyed.x, surveyed.y]), strict=True)) | given
