@@ -96,7 +96,7 @@ def _read_text(path: Path) -> str:
         raise InputError(
             f"{path.name} is over {_MAX_BYTES / 1e6:g} MB, too large for a project file. Name the .toml file."
         )
-    return decode(data, path.name)[0]
+    return decode(data, path.name)
 
 
 def _sources_in(value: object) -> Iterator[Source]:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from drainplan.errors import InputError
+from drainplan.messages import Message
 from drainplan.project import Project
 from drainplan.raster import FloatArray, IntArray
 from drainplan.survey.faults import Notes
@@ -29,6 +30,8 @@ def read_auger_tests(project: Project, well_names: tuple[str, ...] | None, notes
         if not table.has(first) and not table.has(second):
             raise table.lacks(f"{first} or {second}")
     from_casing = casing_decides(table, "casing_height_cm", project.survey) and table.has("casing_height_cm")
+    if project.survey.depths_from == "casing" and not from_casing:
+        notes.warnings.append(Message("survey.auger_from_ground", file=table.name))
     known = None if well_names is None else {well_key(name): name for name in well_names}
     tests = []
     for (name, _), rows in _rows_by_test(table).items():

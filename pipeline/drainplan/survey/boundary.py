@@ -13,15 +13,15 @@ from drainplan.survey.coordinates import Frame
 from drainplan.survey.faults import Notes
 from drainplan.survey.limits import MAX_FIELD_WIDTH_M
 from drainplan.survey.parcels import parcel_rows, read_parcel_layer
-from drainplan.survey.positions import no_position, read_placed
-from drainplan.survey.tables import Column, Table, is_layer
+from drainplan.survey.positions import POSITION_COLUMNS, no_position, read_placed, stated_scale
+from drainplan.survey.tables import Column, Table, is_layer, read_table
 from drainplan.survey.traverse import azimuth_deg, close_traverse
 
 Area = shapely.Polygon | shapely.MultiPolygon
-_TRAVERSE_COLUMNS = (
-    Column("bearing", "text", ("bearing_deg", "azimuth", "azimuth_deg", "rumbo", "azimut", "acimut"), required=False),
-    Column("distance_m", aliases=("dist", "distancia", "length", "longitud_lado"), required=False, minimum=0),
+_BEARING = Column(
+    "bearing", "text", ("bearing_deg", "azimuth", "azimuth_deg", "rumbo", "azimut", "acimut"), required=False
 )
+_DISTANCE = Column("distance_m", aliases=("dist", "distancia", "length", "longitud"), minimum=0, maximum=100_000)
 _GOOD_CLOSURE, _WORST_CLOSURE = 1000, 100  # one part in so many
 _LINE_GAP_M = 2.0
 _LEAST_AREA_M2 = 100.0
@@ -33,17 +33,18 @@ def read_boundary(project: Project, frame: Frame, notes: Notes) -> Area | None:
     if survey.boundary is None:
         return None
     path = project.locate(survey.boundary)
-    table = read_parcel_layer(project, () if is_layer(path) else _TRAVERSE_COLUMNS)
-    table.report_to(notes)
-    if table.has("bearing") and table.has("distance_m"):
+    if not is_layer(path) and read_table(path, [_BEARING], survey.boundary).has("bearing"):
+        table = read_table(path, [_BEARING, _DISTANCE, *POSITION_COLUMNS[:2]], survey.boundary)
         area = _valid(_traversed(project, table, frame, notes), table.name)
     elif survey.traverse_start:
-        raise InputError(f"{table.name} has no columns bearing and distance_m, so traverse_start has no use.")
+        raise InputError(f"{path.name} has no column of bearings, so traverse_start has no use. Take it out.")
     else:
+        table = read_parcel_layer(project)
         if survey.parcel is not None:
             assert table.shapes is not None
-            table = replace(table, shapes=np.where(parcel_rows(project, table), table.shapes, None))
+            table = replace(table, shapes=np.where(parcel_rows(project, table), table.shapes, np.array(None)))
         area = _outline(table, frame, notes)
+    table.report_to(notes)
     check_extent(area, table.name)
     return area
 
@@ -136,11 +137,17 @@ def _traversed(project: Project, table: Table, frame: Frame, notes: Notes) -> sh
         )
     closure = Message("survey.misclosure", file=table.name, gap=traverse.misclosure_m, ratio=ratio)
     (notes.facts if ratio >= _GOOD_CLOSURE else notes.warnings).append(closure)
-    first = frame.shapes(table)[0]
-    if project.survey.traverse_start:
-        start = frame.point(project.survey.traverse_start, "traverse_start")
-    elif first is not None:
-        start = shapely.get_coordinates(first)[0]
+    typed = project.survey.traverse_start
+    if typed:
+        start = frame.point(typed, "traverse_start")
+    elif not np.isnan(table["x"][0] + table["y"][0]):
+        # A field book may give, beside each leg, the corner that it ends on; then the last row holds the start.
+        corners = np.column_stack([table["x"], table["y"]])[legs] * stated_scale(table, frame.given)
+        corners = np.array([frame.point(tuple(xy), table.name) for xy in corners if not np.isnan(xy).any()])
+        start = corners[0]
+        if len(corners) == legs.sum():
+            first_leg = traverse.corners[1]
+            start = corners[-1] if np.allclose(corners[0] - corners[-1], first_leg, atol=5) else start
     elif frame.crs is None:
         start = np.zeros(2)
     else:

@@ -14,23 +14,13 @@ from drainplan.errors import InputError
 from drainplan.messages import Message
 from drainplan.project import Project
 from drainplan.raster import FloatArray
+from drainplan.survey.crs import LOCAL, WGS84, crs_name, horizontal, look_like_degrees, parse_crs, unit_m
 from drainplan.survey.faults import Faults
 from drainplan.survey.offline import offline
-from drainplan.survey.positions import (
-    ANY_SHAPE,
-    WGS84,
-    horizontal,
-    in_degree_columns,
-    look_like_degrees,
-    parse_crs,
-    read_placed,
-    stated_scale,
-    unit_m,
-)
+from drainplan.survey.positions import ANY_SHAPE, in_degree_columns, read_placed, stated_scale
 from drainplan.survey.rasters import is_raster, raster_centre
 from drainplan.survey.tables import Table
 
-LOCAL = "local"
 _MAX_SCALE_ERROR = 0.01
 
 
@@ -94,13 +84,6 @@ class _Clue:
     degrees: bool
 
 
-def crs_name(crs: pyproj.CRS | None) -> str:
-    if crs is None:
-        return LOCAL
-    code = crs.to_epsg()
-    return f"EPSG:{code}" if code else crs.name if crs.name != "unknown" else crs.srs
-
-
 def choose_frame(project: Project) -> Frame:
     """The project's own CRS if it will do, else that of its files, else the UTM zone. Needs no wells."""
     if project.crs and project.crs.lower() == LOCAL:
@@ -123,7 +106,7 @@ def choose_frame(project: Project) -> Frame:
         return Frame(given, given, tuple(facts))
     source_crs = first.crs or (WGS84 if first.degrees and not given.is_geographic else given)
     longitude, latitude = _transformed(first.centre[None], source_crs, WGS84)[0]
-    if not (abs(longitude) <= 180 and abs(latitude) <= 85):
+    if not (abs(longitude) <= 180 and -60 <= latitude <= 84):
         raise InputError(
             f"{first.file} lies around ({first.centre[0]:.10g}, {first.centre[1]:.10g}), which is no place in "
             f"{crs_name(source_crs)}.\nCheck crs in the project file, and that x and y are not swapped: x runs east."

@@ -166,7 +166,9 @@ def _from_points(project: Project, source: Source, frame: Frame, bounds: Bounds 
 
 def _heights(table: Table, rows: NDArray[np.intp], frame: Frame, source: Source) -> FloatArray:
     """From the column of heights, else from the Z of the shapes."""
-    if table.has("ground_m") and table.matches["ground_m"].unit:
+    if table.has("ground_m") and (unit := table.matches["ground_m"].unit):
+        if source.height_unit not in (None, unit.name):
+            raise InputError(f"{table.name} states its heights in {unit.name}, so height_unit must be taken out.")
         return np.asarray(table["ground_m"][rows])
     z = (
         table["ground_m"][rows]

@@ -13,8 +13,9 @@ from drainplan.raster import BoolArray, FloatArray, Grid
 from drainplan.survey.limits import MAX_CELLS
 
 _DENSE_COUNT, _DENSE_SPACING_M = 1000, 15.0
-_SMOOTHING_PER_PASS = 0.6  # leaves a sixth of a stripe that alternates from pass to pass
-_LEAST_BLUNDER_M, _LEAST_LEVELLED_BLUNDER_M = 0.3, 0.75
+_SMOOTHING_PER_PASS, _SMOOTHING_ROUNDS = 0.8, 3  # takes out a stripe that alternates from pass to pass
+_LEAST_SPIKE_M, _LEAST_LOST_FIX_M, _LEAST_LEVELLED_BLUNDER_M = 0.3, 1.5, 0.75
+_NEIGHBOURS = 8
 _NORMAL_PER_MEDIAN = 1.4826
 
 
@@ -44,10 +45,10 @@ def grid_points(
     tilt = np.linalg.lstsq(xy - origin, z - z.mean(), rcond=None)[0]
     rest = z - z.mean() - (xy - origin) @ tilt
     if smoothing_m:
-        values, blunders = _smoothed(grid, xy, rest, smoothing_m)
+        values, blunders = _smoothed(grid, tree, rest, smoothing_m)
     else:
         values = LinearNDInterpolator(xy - origin, rest)(x - origin[0], y - origin[1])
-        blunders = _unlike_neighbours(tree, rest)
+        blunders = _unlike_neighbours(tree, rest, _LEAST_LEVELLED_BLUNDER_M)
     if np.isnan(values).all():
         return Gridded(grid, values, smoothing_m, blunders)
     values = filled_from_nearest(values) + z.mean() + (x - origin[0]) * tilt[0] + (y - origin[1]) * tilt[1]
@@ -69,20 +70,23 @@ def _pass_width_m(tree: KDTree, hull: shapely.Polygon, spacing_m: float) -> floa
     return max(4 * float(np.median(distances)), 2.0) if len(distances) else 2.0
 
 
-def _unlike_neighbours(tree: KDTree, rest: FloatArray) -> BoolArray:
-    if len(rest) < 9:
+def _unlike_neighbours(tree: KDTree, rest: FloatArray, least_m: float) -> BoolArray:
+    if len(rest) <= _NEIGHBOURS:
         return np.zeros(len(rest), dtype=bool)
-    off = np.abs(rest - np.median(rest[tree.query(tree.data, k=7)[1][:, 1:]], axis=1))
-    return np.asarray(off > max(_LEAST_LEVELLED_BLUNDER_M, 8 * _NORMAL_PER_MEDIAN * float(np.median(off))))
+    return _outlying(rest - np.median(rest[tree.query(tree.data, k=_NEIGHBOURS + 1)[1]], axis=1), least_m)
 
 
-def _smoothed(grid: Grid, xy: FloatArray, rest: FloatArray, smoothing_m: float) -> tuple[FloatArray, BoolArray]:
+def _outlying(off_m: FloatArray, least_m: float) -> BoolArray:
+    return np.abs(off_m) > max(least_m, 8 * _NORMAL_PER_MEDIAN * float(np.median(np.abs(off_m))))
+
+
+def _smoothed(grid: Grid, tree: KDTree, rest: FloatArray, smoothing_m: float) -> tuple[FloatArray, BoolArray]:
     """Each cell counts once, by its median, so that a machine standing still does not outweigh its passes."""
+    xy = tree.data
     row, column = (grid.north - xy[:, 1]) / grid.cell_m, (xy[:, 0] - grid.west) / grid.cell_m
     inside = (row >= 0) & (row < grid.rows) & (column >= 0) & (column < grid.columns)
-    blunders = np.zeros(len(rest), dtype=bool)
     if not inside.any():
-        return np.full(grid.shape, np.nan), blunders
+        return np.full(grid.shape, np.nan), inside
     cell = row.astype(int) * grid.columns + column.astype(int)
 
     def binned(kept: BoolArray) -> FloatArray:
@@ -91,12 +95,16 @@ def _smoothed(grid: Grid, xy: FloatArray, rest: FloatArray, smoothing_m: float) 
         values.flat[medians.index.to_numpy()] = medians.to_numpy()
         return values
 
+    def off(surface: FloatArray) -> FloatArray:
+        return np.asarray(rest - ndimage.map_coordinates(surface, [row - 0.5, column - 0.5], order=1, mode="nearest"))
+
+    # A spike shows against the next points of its own pass; a lost fix only against the passes beside it.
     sigma = max(smoothing_m / grid.cell_m, 0.5)
-    surface = ndimage.median_filter(filled_from_nearest(binned(inside)), size=2 * min(round(2 * sigma), 5) + 1)
-    for _ in range(2):
-        off = np.abs(rest - ndimage.map_coordinates(surface, [row - 0.5, column - 0.5], order=1, mode="nearest"))
-        blunders = inside & (off > max(_LEAST_BLUNDER_M, 6 * _NORMAL_PER_MEDIAN * float(np.median(off[inside]))))
-        surface = filled_from_nearest(_local_planes(binned(inside & ~blunders), sigma))
+    rough = ndimage.median_filter(filled_from_nearest(binned(inside)), size=2 * min(round(2 * sigma), 5) + 1)
+    blunders = inside & (_unlike_neighbours(tree, rest, _LEAST_SPIKE_M) | _outlying(off(rough), _LEAST_LOST_FIX_M))
+    cells, surface = binned(inside & ~blunders), np.zeros(grid.shape)
+    for _ in range(_SMOOTHING_ROUNDS):  # smoothing what is left over gives hills and hollows their height back
+        surface = surface + filled_from_nearest(_local_planes(cells - surface, sigma))
     return surface, blunders
 
 

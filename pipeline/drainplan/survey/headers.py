@@ -12,6 +12,9 @@ _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LINKING_WORDS = frozenset({"de", "del", "la", "el", "al", "a", "of", "the", "to"})
 
 
+_VAGUE = {"id": 5, **dict.fromkeys(("name", "nombre", "punto", "point", "z", "alt", "e", "n", "t", "nivel"), 4)}
+
+
 @dataclass(frozen=True)
 class Column:
     """A column to read. Its unit is the name's suffix; a header that states another unit is converted."""
@@ -40,7 +43,7 @@ class Match:
     header: str
     unit: Unit | None
     remark: str  # what stands in brackets and is no unit that we know
-    rank: int  # 0 named in the column map, 1 our own name, 2 our name in another unit, 3 an alias
+    rank: int  # 0 named in the column map, 1 our own name, 2 our name in another unit, 3 an alias, more a vague one
 
 
 def find_matches(headers: Sequence[str], columns: Sequence[Column], named: Mapping[str, str]) -> dict[str, list[Match]]:
@@ -80,7 +83,7 @@ def _fit(index: int, header: str, column: Column) -> Match | None:
     if column.kind != "number":
         unit, remark, stem = None, "", _key(plain(_BRACKETS.sub(" ", header)))
     if stem == own or stem in aliases:
-        return Match(index, header, unit, remark, 2 if stem == own else 3)
+        return Match(index, header, unit, remark, 2 if stem == own else _VAGUE.get(stem, 3))
     if _key(whole) == own or _key(whole) in aliases:
         return Match(index, header, None, "", 2 if _key(whole) == own else 3)
     return None

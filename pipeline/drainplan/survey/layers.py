@@ -21,6 +21,7 @@ from numpy.typing import NDArray
 from drainplan.errors import InputError
 from drainplan.settings.decoding import decode
 from drainplan.settings.source import Source
+from drainplan.survey.crs import parse_crs
 from drainplan.survey.files import LAYER_SUFFIXES, check_size, first_bytes, zip_members
 from drainplan.survey.limits import MAX_FEATURES, MAX_LAYER_BYTES, MAX_TABLE_BYTES
 from drainplan.survey.offline import offline, refuse_pointer
@@ -74,9 +75,10 @@ def _read(
         return sheets[choose_part(path, "sheet", scores, source.sheet)], None, None
     if source.sheet is not None:
         raise InputError(f"{path.name} is not a workbook, so it has no sheet. For a GIS file, the key is `layer`.")
+    drawing = path.suffix.lower() == ".dxf"  # one layer to GDAL; its CAD layers are an attribute
     compare = len(layers) > 1 and source.layer is None
     scores = {name: _score(*found[:2], kinds, find_header) if compare else 0 for name, found in layers.items()}
-    chosen = choose_part(path, "layer", scores, source.layer)
+    chosen = choose_part(path, "layer", scores, None if drawing else source.layer)
     file, layer, declared = layers[chosen]
     frame = pyogrio.read_dataframe(
         file,
@@ -91,7 +93,9 @@ def _read(
         raise InputError(f"{name} has more than {MAX_FEATURES:,} features, the limit. Clip it to the field.")
     if "geometry" not in frame:
         return _attributes(name, frame), None, None
-    crs = frame.crs if declared is None else (pyproj.CRS(declared) if declared else None)
+    crs = frame.crs if declared is None else (parse_crs(declared, name) if declared and not source.crs else None)
+    if drawing and source.layer is not None:
+        frame = frame[frame["Layer"] == choose_part(path, "layer", dict.fromkeys(frame["Layer"], 0), source.layer)]
     shapes, attributes = frame.geometry.to_numpy(), pd.DataFrame(frame.drop(columns="geometry"))
     if file.suffix.lower() in (".kml", ".dxf"):
         # These formats mix every kind of shape in one layer, labels and pins among them.
@@ -124,7 +128,7 @@ def _prepared(file: Path, name: str, source: Source, copy: Path) -> tuple[Path, 
         refuse_pointer(file, name)
         return file, None
     check_size(file)
-    text, declared = decode(file.read_bytes(), name, source.encoding)[0].strip(), None
+    text, declared = decode(file.read_bytes(), name, source.encoding).strip(), None
     if suffix == ".kml":
         if "<NetworkLink" in text and "<Placemark" not in text:
             raise InputError(f"{name} holds only a network link, and no address is ever opened. Save the shapes in it.")

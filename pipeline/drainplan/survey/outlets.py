@@ -34,6 +34,7 @@ _COLUMNS = (
 )
 _DOUBTFUL_DROP_M, _IMPOSSIBLE_DROP_M, _IMPOSSIBLE_RISE_M = 6.0, 25.0, 10.0
 _STEEPEST_RUN = 0.15
+_PARCEL_REACH_M = 300.0  # beyond its nearest outlet
 
 
 def read_receivers(project: Project, frame: Frame, notes: Notes) -> list[Receiver]:
@@ -43,7 +44,7 @@ def read_receivers(project: Project, frame: Frame, notes: Notes) -> list[Receive
         return []
     table = read_placed(project.locate(source), _COLUMNS, source)
     table.report_to(notes)
-    check_height_unit(table, "water_m", frame.given)
+    check_height_unit(table, "water_m", source, frame.given)
     shapes = frame.shapes(table)
     if shapely.is_missing(shapes).all():
         raise no_position(table)
@@ -69,6 +70,8 @@ def within_reach(project: Project, receivers: list[Receiver], field: shapely.Geo
     file = project.locate(project.survey.outlets).name
     distances = shapely.distance(field, [receiver.shape for receiver in receivers])
     near = distances <= MAX_OUTLET_DISTANCE_M
+    if project.survey.parcel is not None:
+        near &= distances <= distances.min() + _PARCEL_REACH_M
     if project.survey.parcel is None and not near.any():
         raise InputError(
             f"{file}: the nearest outlet is {distances.min() / 1000:,.1f} km from the field; the limit is "

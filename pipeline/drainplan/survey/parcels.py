@@ -1,7 +1,6 @@
 """Named parcels of one boundary layer, each a field of its own."""
 
 import difflib
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -25,14 +24,13 @@ def parcel_names(project: Project) -> list[str]:
     return list(dict.fromkeys(_names(project, read_parcel_layer(project, named=True))))
 
 
-def read_parcel_layer(project: Project, columns: Sequence[Column] = (), *, named: bool = False) -> Table:
+def read_parcel_layer(project: Project, *, named: bool = False) -> Table:
     survey, source = project.survey, project.survey.boundary
     if source is None:
         raise InputError(f"{project.path.name} names no boundary layer. Set boundary in [survey].")
     if survey.parcel_column:
         source = source.model_copy(update={"columns": source.columns | {"parcel": survey.parcel_column}})
-    if named or survey.parcel is not None or survey.parcel_column:
-        columns = [*columns, *_NAME_COLUMNS]
+    columns = _NAME_COLUMNS if named or survey.parcel is not None or survey.parcel_column else ()
     return read_placed(project.locate(source), columns, source, ("LineString", "Polygon"))
 
 

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from drainplan.errors import InputError
 from drainplan.raster import FloatArray
 from drainplan.settings.source import Source
+from drainplan.survey.crs import file_crs, unit_m
 from drainplan.survey.faults import Faults
-from drainplan.survey.tables import Column, Table, read_table
+from drainplan.survey.tables import Column, Table, is_layer, read_table
 from drainplan.survey.units import FOOT_M, plain
 
-WGS84 = pyproj.CRS("EPSG:4326")
 ANY_SHAPE = ("Point", "LineString", "Polygon")
 _FARTHEST = 1e9
 _EAST = ("easting", "east", "este", "e", "coord_x", "coordenada_x", "x_coord", "utm_x", "x_utm", "utm_e", "point_x")
@@ -30,44 +30,6 @@ POSITION_COLUMNS = (
 )
 
 
-def parse_crs(text: str, where: str) -> pyproj.CRS:
-    try:
-        crs = pyproj.CRS(f"EPSG:{text}" if text.strip().isdigit() else text)
-    except pyproj.exceptions.CRSError:
-        crs = None
-    if crs is None or not (crs.is_projected or crs.is_geographic):
-        raise InputError(f'{where}: crs "{text}" is not a known map coordinate system. Write it as "EPSG:32614".')
-    return crs
-
-
-def file_crs(declared: pyproj.CRS | None, source: Source | None) -> pyproj.CRS | None:
-    """A file's CRS: the one set for it, else its own, unless that only says that the grid is local."""
-    if source and source.crs:
-        return parse_crs(source.crs, source.file)
-    usable = declared and (declared.is_projected or declared.is_geographic) and "undefined" not in declared.name.lower()
-    return declared if usable else None
-
-
-def horizontal(crs: pyproj.CRS) -> pyproj.CRS:
-    """Without its vertical part, and under its EPSG code where it has one."""
-    flat = crs.to_2d() if len(crs.axis_info) > 2 else crs
-    code = flat.to_epsg(min_confidence=90)
-    return pyproj.CRS(f"EPSG:{code}") if code else flat
-
-
-def unit_m(crs: pyproj.CRS | None) -> float:
-    """The metres in one unit of a projected CRS."""
-    return float(crs.axis_info[0].unit_conversion_factor) if crs and crs.is_projected else 1.0
-
-
-def look_like_degrees(xy: FloatArray) -> bool:
-    """No field is as small as these numbers would make it in metres."""
-    if not len(xy):
-        return False
-    centre = np.median(xy, axis=0)
-    return bool(np.abs(centre).max() <= 180 and centre.any() and np.median(np.abs(xy - centre).max(axis=1)) < 0.5)
-
-
 def read_placed(
     path: Path,
     columns: Sequence[Column] = (),
@@ -76,31 +38,33 @@ def read_placed(
     faults: Faults | None = None,
 ) -> Table:
     """A table with `shapes` (None in a row that has no place) as the file gives them, and the file's `crs` if any."""
-    table = read_table(path, [*columns, *POSITION_COLUMNS], source, faults=faults, shape_kinds=kinds)
+    table = read_table(path, columns, source, faults=faults, shape_kinds=kinds) if is_layer(path) else None
+    if table is None or table.shapes is None:
+        table = placed_by_columns(read_table(path, [*columns, *POSITION_COLUMNS], source, faults=faults))
     shapes, crs = table.shapes, file_crs(table.crs, source)
-    if shapes is None:
-        planar, angular = table.has("x") and table.has("y"), table.has("longitude_deg") and table.has("latitude_deg")
-        if table.has("wkt"):
-            shapes = shapely.from_wkt(table["wkt"], on_invalid="ignore")
-        elif planar and not (angular and np.isnan(table["x"]).all()):
-            shapes = _points(table["x"], table["y"])
-        elif angular:
-            shapes = _points(*_signed_degrees(table))
-            crs = crs if crs and crs.is_geographic else None
-            table = replace(table, matches={k: v for k, v in table.matches.items() if k not in ("x", "y")})
-        else:
-            shapes = np.full(len(table), None, dtype=object)
-    else:
-        table = replace(table, matches={k: v for k, v in table.matches.items() if k not in ("x", "y")})
-    shapes = np.where(shapely.is_empty(shapes), None, shapes)
+    if in_degree_columns(table) and crs and not crs.is_geographic:
+        crs = None
+    assert shapes is not None
+    shapes = shapes.copy()
+    shapes[shapely.is_empty(shapes)] = None
     xy, rows = shapely.get_coordinates(shapes, return_index=True)
     for row in rows[~(np.abs(xy) < _FARTHEST).all(axis=1)][:1]:
         raise InputError(f"{table.place(row)}: the coordinates are too large to be a place. Look for a typing slip.")
     return replace(table, shapes=shapes, crs=crs)
 
 
+def placed_by_columns(table: Table) -> Table:
+    planar, angular = table.has("x") and table.has("y"), table.has("longitude_deg") and table.has("latitude_deg")
+    if table.has("wkt"):
+        return replace(table, shapes=shapely.from_wkt(table["wkt"], on_invalid="ignore"))
+    if angular and (not planar or np.isnan(table["x"]).all()):
+        matches = {name: match for name, match in table.matches.items() if name not in ("x", "y")}
+        return replace(table, shapes=_points(*_signed_degrees(table)), matches=matches)
+    return replace(table, shapes=_points(table["x"], table["y"]))
+
+
 def in_degree_columns(table: Table) -> bool:
-    return table.has("longitude_deg") and table.has("latitude_deg") and not table.has("x") and not table.from_layer
+    return table.has("longitude_deg") and table.has("latitude_deg") and not table.has("x") and not table.has("wkt")
 
 
 def stated_scale(table: Table, crs: pyproj.CRS | None) -> float:
@@ -114,8 +78,13 @@ def stated_scale(table: Table, crs: pyproj.CRS | None) -> float:
     return sizes[0] / unit_m(crs)
 
 
-def check_height_unit(table: Table, column: str, given: pyproj.CRS | None) -> None:
+def check_height_unit(table: Table, column: str, source: Source, given: pyproj.CRS | None) -> None:
     """Beside coordinates in feet, a height with no unit could be either."""
+    if source.height_unit:
+        raise InputError(
+            f"{table.name}: height_unit is for a DEM. Here, state the unit in the header, or with "
+            f'columns = {{ {column[:-2]}_{source.height_unit} = "its header" }}.'
+        )
     if table.has(column) and table.matches[column].unit is None and unit_m(table.crs or given) != 1:
         raise InputError(
             f'{table.name}: the coordinates are in feet, and the column "{table.matches[column].header}" states no '

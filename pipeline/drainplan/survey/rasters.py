@@ -17,11 +17,11 @@ from drainplan.errors import InputError
 from drainplan.messages import Message
 from drainplan.raster import FloatArray, Grid, Raster
 from drainplan.settings.source import Source
+from drainplan.survey.crs import file_crs, unit_m
 from drainplan.survey.faults import Notes
 from drainplan.survey.files import first_bytes
 from drainplan.survey.limits import MAX_CELLS
 from drainplan.survey.offline import GDAL_OFFLINE, mosaic_tiles, offline
-from drainplan.survey.positions import file_crs, unit_m
 from drainplan.survey.units import UNITS, plain
 
 Bounds = tuple[float, float, float, float]
@@ -108,6 +108,8 @@ def read_raster(
 
     North-up square cells in `crs` keep their grid and values, unless there are too many of them.
     """
+    if idle := sorted(source.model_fields_set - {"file", "crs", "height_unit"}):
+        raise InputError(f"{path.name} is a raster, for which {idle[0]} has no meaning. Take it out.")
     with _opened(path) as dataset:
         own = _crs(dataset, source) or given
         if own is not None and crs is None:

@@ -37,6 +37,11 @@ def water_depths(
     if column == "water_level_m":
         depth = base - depth
     elif column == "depth_from_casing_m" or casing_decides(table, needed, survey):
+        if survey.casing_height_m is None and np.isnan(base).all():
+            raise InputError(
+                f"{table.name}: depths start at the casing, but its height is not given.\nAdd a column "
+                "casing_height_m, or set casing_height_m in [survey] (0 if these depths start at the ground)."
+            )
         base = base if survey.casing_height_m is None else np.nan_to_num(base, nan=survey.casing_height_m)
         depth, hole = depth - base, hole - base if survey.depths_from == "casing" else hole
         notes.facts.append(Message("survey.from_casing", file=table.name))

@@ -34,7 +34,6 @@ class Sheet:
     starts: NDArray[np.int64]
     widths: NDArray[np.int64]
     delimiter: str = ""
-    encoding: str = ""
 
     def row(self, index: int) -> list[str]:
         return [as_text(cell) for cell in self.cells[self.starts[index] : self.starts[index] + self.widths[index]]]
@@ -53,7 +52,7 @@ def as_text(cell: object) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
-def gather(name: str, rows: Iterable[Sequence[object]], delimiter: str = "", encoding: str = "") -> Sheet:
+def gather(name: str, rows: Iterable[Sequence[object]], delimiter: str = "") -> Sheet:
     cells: list[Any] = []
     widths: list[int] = []
     for row in rows:
@@ -63,13 +62,13 @@ def gather(name: str, rows: Iterable[Sequence[object]], delimiter: str = "", enc
             raise InputError(f"{name} has more than {MAX_TABLE_CELLS:,} cells, the limit. Remove what is not needed.")
     counts = np.array(widths, dtype=np.int64)
     stripped = np.fromiter(map(str.strip, cells) if delimiter else cells, dtype=object, count=len(cells))
-    return Sheet(name, stripped, np.cumsum(counts) - counts, counts, delimiter, encoding)
+    return Sheet(name, stripped, np.cumsum(counts) - counts, counts, delimiter)
 
 
 def read_text_sheet(path: Path, encoding: str | None, find_header: HeaderFinder) -> Sheet:
     """The delimiter is the one under which the header makes most sense."""
     check_size(path)
-    text, encoding = decode(path.read_bytes(), path.name, encoding)
+    text = decode(path.read_bytes(), path.name, encoding)
     head = [line[:20_000] for line in text[:1_000_000].split("\n")[:HEADER_ROWS]]
     splits = {mark: [_split(line, mark) for line in head] for mark in (",", ";", "\t", "|")}
     splits[SPACES] = [_split_on_spaces(line) for line in head]
@@ -79,10 +78,10 @@ def read_text_sheet(path: Path, encoding: str | None, find_header: HeaderFinder)
     }
     delimiter = max(found, key=lambda mark: (found[mark][0], mark != SPACES, max(map(len, splits[mark]))))
     if delimiter == SPACES:
-        return gather(path.name, _text_columns(text.split("\n"), found[SPACES][1]), delimiter, encoding)
+        return gather(path.name, _text_columns(text.split("\n"), found[SPACES][1]), delimiter)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
-        sheet = gather(path.name, reader, delimiter, encoding)
+        sheet = gather(path.name, reader, delimiter)
     except csv.Error:
         raise InputError(f'{path.name}: a quotation mark (") before line {reader.line_num} is never closed.') from None
     if reader.line_num > len(sheet.starts) or text.count('"') % 2:

@@ -7,7 +7,6 @@ A text column is an array of str ("" where blank), a date column is datetime64[s
 the fixed ones, look at `table.headers`, and read again with a `Column` named as each header that is wanted.
 """
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -19,7 +18,6 @@ from numpy.typing import NDArray
 
 from drainplan.errors import InputError
 from drainplan.messages import Message
-from drainplan.settings.decoding import WINDOWS
 from drainplan.settings.source import Source
 from drainplan.survey import numbers
 from drainplan.survey.dates import DayOrMonthError, parse_dates
@@ -163,14 +161,6 @@ def _fill(
     for column in (column for column in present if column.kind == "text"):
         table[column.name][:] = [" ".join(as_text(cell).split()) for cell in cells[column.name]]
         _require(table, column, table[column.name] == "", faults)
-        accented = next((text for text in table[column.name] if not text.isascii()), None)
-        if (
-            accented
-            and sheet.encoding == WINDOWS
-            and not source.encoding
-            and re.search("[^ -~¡¿°ºªÁÉÍÓÚÜÑáéíóúüñ]", accented)
-        ):
-            table.warnings.append(Message("survey.code_page", file=table.name, text=accented))
     for column in (column for column in present if column.kind == "date"):
         _fill_dates(table, column, cells[column.name], source, faults)
     _fill_numbers(table, [column for column in present if column.kind == "number"], cells, source, sheet, faults)

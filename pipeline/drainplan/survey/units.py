@@ -58,7 +58,7 @@ UNITS = {
 
 def plain(text: str) -> str:
     """Lower case without accents, the words joined by underscores: `Elevación (m)` is `elevacion_m`."""
-    text = re.sub("[µμ]", "u", text).replace("%", " pct ")
+    text = re.sub("[µμ]", "u", text).replace("%", " pct ").replace("N°", "No")
     letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return "_".join(re.findall(r"[^\W_]+", letters.lower()))
 

@@ -51,6 +51,11 @@ def wells_of_field(project: Project, record: WellRecord, boundary: Area, notes: 
         outside = ~far & (distances > max(_NOTED_M, 2 * spacing_m))
         for well in np.flatnonzero(outside)[:10]:
             notes.warnings.append(Message("survey.well_outside", place=wells.place[well], distance=distances[well]))
+        corners = shapely.get_coordinates(boundary)
+        bare_m = KDTree(np.column_stack([wells.x, wells.y])).query(corners)[0]
+        if not far.any() and bare_m.max() > max(_NOTED_M * 2, 3 * spacing_m):
+            x, y = corners[bare_m.argmax()]
+            notes.warnings.append(Message("survey.corner_far_from_wells", x=x, y=y, distance=bare_m.max()))
         # On a local grid, x and y are of one size and a swap leaves the wells near the field.
         if not far.any() and np.mean(mirrored <= spacing_m / 2) > 0.9 and np.mean(distances <= spacing_m / 2) < 0.7:
             notes.warnings.append(Message("survey.maybe_swapped", file=record.file))

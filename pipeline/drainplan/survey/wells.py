@@ -62,7 +62,7 @@ def read_wells(project: Project, frame: Frame, notes: Notes) -> WellRecord:
     table = read_placed(project.locate(source), WELL_COLUMNS, source, ("Point",), notes.faults)
     table.report_to(notes)
     cells_are_sound = len(notes.faults) == before
-    check_height_unit(table, "ground_m", frame.given)
+    check_height_unit(table, "ground_m", source, frame.given)
     if not table.has("ground_m") and project.survey.dem is None:
         notes.faults.add(f"{table.lacks('ground_m')} Or give a dem.")
     keys = [well_key(name) or f"\n{row}" for row, name in enumerate(table["well"])]
@@ -111,6 +111,8 @@ def _positions(project: Project, table: Table, frame: Frame) -> FloatArray:
         if np.isnan(xy).all() and not (table.has("x") and table.has("y")):
             raise InputError(f"{no_position(table)}\nFor wells given by grid name alone, set grid in [survey].")
         return xy
+    if not np.isnan(xy).any():
+        raise InputError(f"Every well of {table.name} has coordinates, so grid in [survey] has no effect. Take it out.")
     origin = frame.point(grid.origin, "grid.origin")
     placed = {well_key(name) for name in table["well"][~np.isnan(xy[:, 0])]}
     for row in np.flatnonzero(np.isnan(xy[:, 0])):
