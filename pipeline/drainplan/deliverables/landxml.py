@@ -5,6 +5,7 @@ A structure bears the name of its point in the stake-out, or of its outlet.
 """
 
 from collections.abc import Mapping, Sequence
+from importlib.metadata import version
 from itertools import pairwise
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -12,7 +13,6 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import pyproj
 
-from drainplan import __version__
 from drainplan.deliverables.crew.stations import Stakes
 from drainplan.deliverables.markup import add, xml_text
 from drainplan.deliverables.results import DesignResult
@@ -37,7 +37,7 @@ def write_landxml(path: Path, result: DesignResult, staked: Sequence[Stakes], no
     if result.survey.crs:
         _add_crs(root, result.survey.crs)
     add(root, "Project", name=result.project.name, desc=" ".join(notes))
-    add(root, "Application", name="drainplan", version=__version__)
+    add(root, "Application", name="drainplan", version=version("drainplan"))
     systems = _by_outlet(staked)
     if systems:  # the schema has no empty network
         networks = add(root, "PipeNetworks")
@@ -48,9 +48,8 @@ def write_landxml(path: Path, result: DesignResult, staked: Sequence[Stakes], no
 
 
 def _add_crs(root: Element, crs: pyproj.CRS) -> None:
-    system = add(root, "CoordinateSystem", name=crs.name, ogcWktCode=crs.to_wkt())
-    if code := crs.to_epsg(min_confidence=100):
-        system.set("epsgCode", str(code))
+    code = crs.to_epsg(min_confidence=100)
+    add(root, "CoordinateSystem", name=crs.name, **({"epsgCode": code} if code else {"ogcWktCode": crs.to_wkt()}))
 
 
 def _by_outlet(staked: Sequence[Stakes]) -> Mapping[str, list[Stakes]]:

@@ -1,4 +1,5 @@
 import csv
+import json
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -10,8 +11,6 @@ import pytest
 
 from drainplan.deliverables.data_files import write_data_files
 from drainplan.deliverables.results import SurveyResult
-from drainplan.network.plan import plan_network
-from drainplan.survey.catalogue import read_catalogue
 from tests.deliverables.data_files import hand_design
 
 
@@ -81,13 +80,9 @@ def no_pipes(write, by_hand):
 
 
 @pytest.fixture(scope="session")
-def searched(write, by_hand):
-    """The same field, with the network that the search finds."""
-    result = by_hand.result
-    network = plan_network(
-        result.project, read_catalogue(result.project), result.survey, result.surfaces, result.spacing, None
-    )
-    return write(hand_design.design_result(result, network))
+def searched(small_design):
+    result, folder = small_design
+    return Written(result, folder, json.loads((folder / "summary.json").read_text(encoding="utf-8")))
 
 
 @pytest.fixture(scope="session", params=["by_hand", "searched"])

@@ -83,7 +83,10 @@ def survey_result(folder, **settings):
         row += ["0.5" if row[0] == DRY_WELL else "2.0"]
         row[4] = "dry" if row[0] == DRY_WELL else row[4]
     (folder / "wells.csv").write_text("\n".join(map(",".join, [[*header, "hole_depth_m"], *rows])), encoding="utf-8")
-    project = load_project(path)
+    return survey_stages(load_project(path))
+
+
+def survey_stages(project):
     survey = read_survey(project)
     conductivity = assess_conductivity(project, survey)
     surfaces = build_surfaces(project, survey, conductivity.kept_k_m_day)

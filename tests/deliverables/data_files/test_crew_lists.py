@@ -112,7 +112,9 @@ def test_materials_add_up_to_the_cost_exactly(design):
 def test_pipe_to_buy_is_the_pipe_in_the_layers(design):
     bill = pd.read_csv(design.folder / "crew/materials.csv").query("item in ('pipe', 'blind_pipe')")
     laid = design.pipes.query("inner_mm > 0")
-    assert bill.quantity.sum() == pytest.approx(laid.length.sum(), abs=1e-6)
+    in_layers = laid.length.groupby([laid.perforated.map({1: "pipe", 0: "blind_pipe"}), laid.inner_mm]).sum().to_dict()
+    assert bill.set_index(["item", "size_mm"]).quantity.to_dict() == pytest.approx(in_layers, abs=HALF_A_MM)
+    assert design.sheet("Materials")["Quantity"][bill.index].sum() == pytest.approx(laid.length.sum(), abs=1e-8)
 
 
 def test_runs_are_listed_from_the_outlet_upstream_with_the_levels_of_the_layers(design):
@@ -137,6 +139,11 @@ def test_a_laser_set_from_the_grade_sheet_lays_the_pipe_of_the_layers(design):
         run_m = share * reaches["Length (m)"]
         laid_m = reaches["Invert at the lower end (m)"] + run_m * reaches["Grade (%)"] / 100
         assert np.allclose(laid_m, invert_at(lines, reaches["From chainage (m)"] + run_m), rtol=0, atol=HALF_A_MM)
+
+
+def test_the_grade_sheet_and_the_stakeout_give_the_same_cut(design):
+    starts = design.sheet("Grades")[:-1].groupby("Pipe")["Cut at the lower end (m)"].first()
+    assert starts.to_dict() == stakeout(design).groupby("pipe").cut_m.first().to_dict()
 
 
 def test_every_sheet_bears_the_name_the_alarm_and_the_note(by_hand):

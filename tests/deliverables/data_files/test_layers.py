@@ -14,6 +14,7 @@ import shapely
 from drainplan.deliverables.gis.model import Layer, Marker, RasterLayer
 from drainplan.deliverables.gis.rasters import write_rasters
 from drainplan.deliverables.gis.vectors import write_geopackage
+from drainplan.deliverables.layers.rasters import raster_layers
 from drainplan.deliverables.tables.column import Column
 from drainplan.raster import Grid, Raster
 from tests.deliverables.data_files.hand_design import AWKWARD_TEXTS, DRY_WELL, design_result
@@ -35,7 +36,7 @@ def layer_types(path):
 
 
 def raster_names(written):
-    return {path.stem for path in (written.folder / "rasters").glob("*.tif")} - {"terrain"}
+    return {path.stem for path in (written.folder / "rasters").glob("*.tif")}
 
 
 def one_point(name, field="a"):
@@ -72,6 +73,13 @@ def test_a_design_maps_the_conductivity_that_the_project_file_gives(surveyed, wr
     with rasterio.open(written.folder / "rasters/conductivity.tif") as raster:
         assert (raster.read(1) == 0.25).all()
     assert "conductivity_sd" not in raster_names(written)
+
+
+def test_ground_finer_than_the_surfaces_is_written_too(surveyed):
+    surfaces = surveyed.result.surfaces
+    finer = surfaces.terrain.on(Grid.covering(surfaces.grid.bounds, 2.0))
+    layers = raster_layers(replace(surveyed.result, surfaces=replace(surfaces, terrain=finer)))
+    assert {layer.name: layer.raster for layer in layers}["terrain"] is finer
 
 
 def test_empty_layers_keep_their_geometry_and_field_types(no_pipes, by_hand):

@@ -10,14 +10,14 @@ from drainplan.deliverables.summary_file import full_settings, write_summary
 from drainplan.messages import Message
 from drainplan.project import Project
 from drainplan.raster import Raster
-from tests.deliverables.data_files.hand_design import DRY_WELL, NAME
+from tests.deliverables.data_files.hand_design import DRY_WELL, NAME, design_result, survey_stages
 from tests.fields import CRS, SOUTH, WEST
 
 
-def test_the_file_is_strict_json_and_is_what_was_returned(design):
-    text = (design.folder / "summary.json").read_text(encoding="ascii")
-    assert json.loads(text, parse_constant=pytest.fail) == design.summary
-    assert design.result.project.path.parent.name not in text
+def test_the_file_is_strict_json_and_is_what_was_returned(by_hand):
+    text = (by_hand.folder / "summary.json").read_text(encoding="ascii")
+    assert json.loads(text, parse_constant=pytest.fail) == by_hand.summary
+    assert by_hand.result.project.path.parent.name not in text
 
 
 def test_totals_are_those_of_the_layers(design):
@@ -68,6 +68,15 @@ def test_settings_hold_defaults_and_load_again_as_a_project(design):
     settings = design.summary["settings"]
     assert settings["drawings"]["station_interval_m"] == 25
     assert full_settings(Project.model_validate(settings)) == settings
+
+
+def test_settings_run_again_to_the_same_water_table_and_spacing(by_hand):
+    first = by_hand.result
+    project = Project.model_validate(by_hand.summary["settings"])
+    project._path = first.project.path
+    again = design_result(survey_stages(project))
+    assert np.allclose(again.surfaces.water_depth.values.values, first.surfaces.water_depth.values.values)
+    assert np.allclose(again.spacing.spacing_m.values, first.spacing.spacing_m.values)
 
 
 def test_derived_values_are_laid_over_their_table_only():

@@ -18,12 +18,15 @@ from ezdxf.layouts.layout import Modelspace
 from drainplan.deliverables.layers.colours import diameter_colours
 from drainplan.deliverables.markup import printable
 from drainplan.deliverables.results import DesignResult
+from drainplan.messages import Language
 from drainplan.network.model import Network, Pipe
 from drainplan.survey.model import Survey
 
 _APPLICATION = "DRAINPLAN"  # under which each pipe carries its id
 _TEXT_M = 2.0
-_NOTE_CHARACTERS = 120
+_CROSS = 3  # how points are shown; by default they are dots too small to see
+_LINE_M = 1.6 * _TEXT_M
+_LINE_CHARACTERS = 120
 # Colours are numbers of the AutoCAD palette.
 _LAYERS = {
     "BOUNDARY": 7, "OBSTACLES": 8, "DITCHES": 4, "WELLS": 8, "OUTLETS": 5, "STRUCTURES": 7, "VIOLATIONS": 1,
@@ -35,6 +38,7 @@ def write_dxf(path: Path, result: DesignResult, notes: Sequence[str]) -> None:
     west, south, east, north = result.survey.boundary.bounds
     with _without_clock():
         drawing = new("R2010", units=units.M)
+        drawing.header["$PDMODE"], drawing.header["$PDSIZE"] = _CROSS, _TEXT_M / 2
         drawing.appids.add(_APPLICATION)
         drawing.styles.get("Standard").dxf.font = "arial.ttf"  # the default font lacks many accents
         for name, colour in _LAYERS.items():
@@ -43,10 +47,10 @@ def write_dxf(path: Path, result: DesignResult, notes: Sequence[str]) -> None:
             drawing.layers.add(_pipe_layer(size), true_color=int(rgb[1:], 16))
         space = drawing.modelspace()
         _draw_survey(space, result.survey)
-        _draw_network(space, result.network)
-        lines = [result.project.name, *(line for note in notes for line in textwrap.wrap(note, _NOTE_CHARACTERS))]
+        _draw_network(space, result.network, result.project.language)
+        lines = [line for note in (result.project.name, *notes) for line in textwrap.wrap(note, _LINE_CHARACTERS)]
         for number, line in enumerate(lines):
-            _add_text(space, line, west, south - (10 + 1.6 * number) * _TEXT_M, "NOTES")
+            _add_text(space, line, west, south - (6 + number) * _LINE_M, "NOTES")
         drawing.set_modelspace_vport(1.2 * max(north - south, east - west), ((west + east) / 2, (south + north) / 2))
         # ezdxf adds these from a set, in an order that changes from run to run.
         drawing.classes.add_required_classes(drawing.dxfversion)
@@ -74,7 +78,7 @@ def _draw_survey(space: Modelspace, survey: Survey) -> None:
         _add_mark(space, name, (x, y, 0), "WELLS")
 
 
-def _draw_network(space: Modelspace, network: Network) -> None:
+def _draw_network(space: Modelspace, network: Network, language: Language) -> None:
     for pipe in network.pipes:
         line = space.add_polyline3d(pipe.xyz.tolist(), dxfattribs={"layer": _pipe_layer(pipe.inner_mm)})
         line.set_xdata(_APPLICATION, [(1000, pipe.id)])
@@ -85,9 +89,7 @@ def _draw_network(space: Modelspace, network: Network) -> None:
         mark = space.add_point((each.point.x, each.point.y, each.invert_m), dxfattribs={"layer": "STRUCTURES"})
         mark.set_xdata(_APPLICATION, [(1000, each.id), (1000, each.kind)])
     for violation in network.violations:
-        _add_mark(
-            space, f"{violation.rule} {violation.pipe_id}", (violation.point.x, violation.point.y, 0), "VIOLATIONS"
-        )
+        _add_mark(space, violation.message.text(language), (violation.point.x, violation.point.y, 0), "VIOLATIONS")
 
 
 def _label_pipe(space: Modelspace, pipe: Pipe) -> None:
@@ -104,7 +106,10 @@ def _add_mark(space: Modelspace, words: str, place: tuple[float, float, float], 
 
 
 def _add_text(space: Modelspace, words: str, x: float, y: float, layer: str) -> None:
-    space.add_text(_literal(words), height=_TEXT_M, dxfattribs={"layer": layer, "insert": (x, y)})
+    """Wrapped downwards, since one TEXT holds 255 characters at most."""
+    for number, line in enumerate(textwrap.wrap(words, _LINE_CHARACTERS)):
+        place = (x, y - number * _LINE_M)
+        space.add_text(_literal(line), height=_TEXT_M, dxfattribs={"layer": layer, "insert": place})
 
 
 def _literal(words: str) -> str:

@@ -33,7 +33,7 @@ def material_columns(bill: Sequence[BillItem], currency: str) -> list[Column]:
         text("description", (Message(f"network.{row.item}") for row in bill)),
         text("detail", (row.detail for row in bill)),
         number("size_mm", (row.size_mm for row in bill)),
-        number("quantity", (row.quantity for row in bill)),
+        number("quantity", (row.quantity for row in bill), 3),
         text("unit", (row.unit for row in bill)),
         number("unit_price", (row.unit_price for row in bill)),
         number("cost", (row.cost for row in bill), 2),

@@ -39,7 +39,7 @@ class Stakes:
 
     @property
     def cut_m(self) -> FloatArray:
-        return self.ground_m - self.invert_m
+        return _printed_cut_m(self.ground_m, self.invert_m)
 
     @property
     def breaks_grade(self) -> BoolArray:
@@ -70,8 +70,8 @@ def _stake(pipe: Pipe, entering: Sequence[Pipe], terrain: Raster, interval_m: fl
     grade_pct = pipe.grades_pct[::-1][reach]
     x, y, invert_m = pipe.at(length_m - chainage_m).T
     ground_m = terrain.sample(x, y)
-    profile = pipe.at(np.union1d(pipe.stations_m(_PROFILE_STEP_M), length_m - chainage_m))
-    cut_m = terrain.sample(profile[:, 0], profile[:, 1]) - profile[:, 2]
+    profile = pipe.at(pipe.stations_m(_PROFILE_STEP_M))
+    cut_m = np.append(terrain.sample(profile[:, 0], profile[:, 1]) - profile[:, 2], _printed_cut_m(ground_m, invert_m))
     return Stakes(
         pipe=pipe,
         name=tuple(f"{pipe.id}.{number:02d}" for number in range(len(x))),
@@ -87,6 +87,11 @@ def _stake(pipe: Pipe, entering: Sequence[Pipe], terrain: Raster, interval_m: fl
         least_cut_m=float(cut_m.min()),
         greatest_cut_m=float(cut_m.max()),
     )
+
+
+def _printed_cut_m(ground_m: FloatArray, invert_m: FloatArray) -> FloatArray:
+    """From the levels as they are printed, to the millimetre, so that a cut checks by hand."""
+    return (ground_m.round(3) - invert_m.round(3)).round(3)
 
 
 def _with_places(chainage_m: FloatArray, more_m: Sequence[float]) -> FloatArray:

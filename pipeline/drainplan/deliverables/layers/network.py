@@ -105,12 +105,11 @@ def violation_columns(violations: Sequence[Violation]) -> list[Column]:
 
 
 def stake_columns(staked: Sequence[Stakes]) -> list[Column]:
-    # Rounded before subtracting, so that the cut checks by hand.
     ground_m, invert_m = (np.round(of_all_stakes(staked, level), 3) for level in ("ground_m", "invert_m"))
     return [
         text("point", of_all_stakes(staked, "name")),
         number("invert_m", invert_m, 3),
-        number("cut_m", ground_m - invert_m, 3),
+        number("cut_m", of_all_stakes(staked, "cut_m"), 3),
         number("ground_m", ground_m, 3),
         text("pipe", (stakes.pipe.id for stakes in staked for _ in stakes.name)),
         number("chainage_m", of_all_stakes(staked, "chainage_m"), 2),
@@ -138,7 +137,7 @@ def _pipes(
     # Without this, a line that the engineer adds for `--layout` would not show.
     unsized = Category(None, Message("files.unsized"), Line("#969696", width_mm, arrows=True))
     lines, style = [stakes.pipe.line for stakes in staked], Categories("inner_mm", [*sizes, unsized])
-    labels = Labels('"id"', max_scale=label_scale)
+    labels = Labels('"id"', max_scale=label_scale, on_line=name == "laterals")  # beside, it could be a neighbour's
     return Layer(name, Message(f"files.{name}"), _GROUP, "LineString Z", lines, pipe_columns(staked), style, labels)
 
 

@@ -25,7 +25,7 @@ def raster_layers(result: SurveyResult) -> list[RasterLayer]:
     layers = _design_rasters(result) if isinstance(result, DesignResult) else []
     designed = {layer.name for layer in layers}
     layers += [_layer(name, _VALUES, each.values, ramp) for name, each, ramp in kriged if each and name not in designed]
-    if surfaces.terrain.grid != surfaces.grid:
+    if surfaces.terrain.grid.cell_m < surfaces.grid.cell_m:
         layers.append(_layer("terrain", _VALUES, surfaces.terrain, colours.LOW_TO_HIGH_GROUND))
     errors = [(f"{name}_sd", surface.sd) for name, surface, _ in kriged if surface]
     return layers + [_layer(name, _ERRORS, sd, colours.SURE_TO_UNSURE) for name, sd in errors]
