@@ -50,9 +50,9 @@ def test_every_map_is_lettered_with_the_note_and_the_names_as_typed(awkward, tmp
     draw_design_maps(folder, awkward.result)
     assert len(lettered) == 12
     assert all({NOTE, HOSTILE, "N", "m"} <= set(texts) for texts in lettered.values())
-    assert set(HOSTILE.split()) <= {text.split(":")[0] for text in lettered["isobaths"]}
+    assert set(HOSTILE.split()) <= set(lettered["isobaths"])
     assert "Isohipsas (m)" in lettered["isohypses"]
-    assert {"! 1", "Queda sin drenar (0.10\N{NO-BREAK SPACE}ha)"} <= set(lettered["layout"])  # 40 m by 25 m
+    assert {"! 1", "Queda sin drenar (0.10 ha)"} <= set(lettered["layout"])  # 40 m by 25 m
 
 
 def test_a_place_has_the_colour_of_its_class_and_a_hole_has_none(tmp_path):

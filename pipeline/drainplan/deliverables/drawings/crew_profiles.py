@@ -88,7 +88,7 @@ def _detail(result: DesignResult, stakes: Stakes, entry_m: float | None) -> str:
             "drawings.ditch_section", language, width_m=pipe.ditch.bottom_width_m, slope=pipe.ditch.side_slope
         )
     if entry_m is not None:
-        end = say("drawings.enters", language, id=pipe.to_id, chainage_m=np.round(entry_m, 2))
+        end = say("drawings.enters", language, id=pipe.to_id, chainage_m=entry_m)
     elif any(outlet.pumped for outlet in result.network.outlets if outlet.id == pipe.to_id):
         end = say("drawings.to_pump", language, id=pipe.to_id)
     else:

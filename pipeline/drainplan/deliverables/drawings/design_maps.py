@@ -4,9 +4,9 @@ import numpy as np
 import shapely
 
 from drainplan.deliverables.drawings.figure import BLUE, GREY, INK, RED
-from drainplan.deliverables.drawings.map_frame import Classes
+from drainplan.deliverables.drawings.map_frame import MOST_CELLS_ACROSS, Classes
 from drainplan.deliverables.drawings.network_text import size_text, violation_marks
-from drainplan.deliverables.drawings.page import THIN, Pen
+from drainplan.deliverables.drawings.page import THIN, Box, Pen
 from drainplan.deliverables.drawings.survey_maps import (
     MapFolder,
     draw_contours,
@@ -19,6 +19,7 @@ from drainplan.deliverables.drawings.view import View
 from drainplan.deliverables.layers import colours
 from drainplan.deliverables.results import DesignResult
 from drainplan.messages import say
+from drainplan.raster import Grid, Raster
 from drainplan.simulation.model import DRAINED_TOLERANCE_M
 
 # From the target depth, with the colour of the class above each: red is wet, yellow within the tolerance.
@@ -29,8 +30,9 @@ _DEPTH_COLOURS = ("#b2182b", "#e4593f", "#fca566", "#fff0a8", "#d5ecb4", "#9fd5b
 def draw_design_maps(folder: MapFolder, result: DesignResult) -> None:
     _spacing(folder, result)
     _layout(folder, result)
-    _after(folder, result)
-    _before_and_after(folder, result)
+    depth_m = _fine_depth(result)
+    _after(folder, result, depth_m)
+    _before_and_after(folder, result, depth_m)
     _probability(folder, result)
 
 
@@ -102,26 +104,38 @@ def _depth_classes(result: DesignResult) -> tuple[Classes, str]:
     return Classes(breaks, _DEPTH_COLOURS[-len(named.names) :], named.names), heading
 
 
-def _after(folder: MapFolder, result: DesignResult) -> None:
+def _fine_depth(result: DesignResult) -> Raster:
+    """Close drains beat against the solver's cells, and would show as bands that are not there."""
+    table, field = result.proof.water_table, Box(*result.survey.field.bounds)
+    grid = Grid.covering(field, max(field.width, field.height) / (MOST_CELLS_ACROSS - 2))
+    if grid.cell_m >= table.depth_m.grid.cell_m:
+        return table.depth_m
+    inside, depth_m = grid.inside(result.survey.field), np.full(grid.shape, np.nan)
+    depth_m[inside] = table.depth_at(*(axis[inside] for axis in grid.centres()))
+    return Raster(grid, depth_m)
+
+
+def _after(folder: MapFolder, result: DesignResult, depth_m: Raster) -> None:
     table, language = result.proof.water_table, result.project.language
     classes, heading = _depth_classes(result)
     with folder.map("water_depth_after", say("drawings.map_after", language)) as view:
-        view.fill(table.depth_m, classes, result.survey.field, heading)
+        view.fill(depth_m, classes, result.survey.field, heading)
         _draw_pipes(view, result)
         _draw_shortfall(view, result)
         draw_field(view, result.survey, language)
         view.legend.append(say("drawings.drained_share", language, percent=100 * table.drained_share))
 
 
-def _before_and_after(folder: MapFolder, result: DesignResult) -> None:
+def _before_and_after(folder: MapFolder, result: DesignResult, after_m: Raster) -> None:
     language = result.project.language
     classes, heading = _depth_classes(result)
     captions = [say("drawings.before", language), say("drawings.after", language)]
-    depths = [result.surfaces.water_depth.values, result.proof.water_table.depth_m]
+    depths = [result.surfaces.water_depth.values, after_m]
     with folder.maps("before_after", say("drawings.map_before_after", language), captions) as views:
         for view, depth_m in zip(views, depths, strict=True):
             view.fill(depth_m, classes, result.survey.field, heading)
             draw_field(view, result.survey, language)
+        view.legend += ["", Style(say("drawings.unlike_weather", language), None)]
 
 
 def _probability(folder: MapFolder, result: DesignResult) -> None:

@@ -64,14 +64,14 @@ class Labels:
             self._write(boxes[free.argmax()], angles[free.argmax()], text, size_pt, colour=colour, backing=True)
         return bool(free.any())
 
-    def beside(self, xy: ArrayLike, text: str, size_pt: float, gap_mm: float = 1.2) -> bool:
+    def beside(self, xy: ArrayLike, text: str, size_pt: float, gap_mm: float = 1.2, colour: str = INK) -> bool:
         width, height = self._extent(text, size_pt, False)
-        sides = np.array([(1, 0.7), (1, -0.7), (-1, 0.7), (-1, -0.7), (0, 1), (0, -1), (1, 0), (-1, 0)])
+        sides = np.array([(1, 0.75), (1, -0.75), (-1, 0.75), (-1, -0.75), (0, 1), (0, -1), (1, 0), (-1, 0)])
         centres = np.asarray(xy) + sides * [width / 2 + gap_mm, height / 2 + gap_mm]
         boxes = _rectangles(centres, np.zeros(len(sides)), width, height)
         cost = np.where(self._free(boxes), _hits(self._linework, boxes), np.inf)
         if np.isfinite(cost.min()):
-            self._write(boxes[cost.argmin()], 0, text, size_pt)
+            self._write(boxes[cost.argmin()], 0, text, size_pt, colour=colour)
         return bool(np.isfinite(cost.min()))
 
     def pointing(

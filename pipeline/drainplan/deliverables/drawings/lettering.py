@@ -4,6 +4,7 @@ PDF sheets are lettered in Helvetica, which every viewer has and which is writte
 font. Pictures, and any text that Helvetica cannot spell, use the DejaVu Sans that comes with matplotlib.
 """
 
+import re
 import unicodedata
 from functools import cache
 from pathlib import Path
@@ -13,6 +14,7 @@ from fontTools import afmLib, agl, ttLib
 
 PT_MM = 25.4 / 72
 CAP_HEIGHT = 0.72  # of the font size, in both faces
+_BREAK = re.compile(r"(?<!\d) | (?!%|(?:m|cm|mm|ha|L/s)\b)")  # a space, but not one between a number and its unit
 _FONTS = Path(matplotlib.get_data_path()) / "fonts"
 
 
@@ -44,7 +46,7 @@ def wrap(text: str, room_mm: float, size_pt: float, *, bold: bool = False, pdf: 
         return width_mm(line, size_pt, bold=bold, pdf=pdf) <= room_mm
 
     lines: list[str] = []
-    for word in filter(None, one_line(text).split(" ")):
+    for word in filter(None, _BREAK.split(one_line(text))):
         if lines and fits(f"{lines[-1]} {word}"):
             lines[-1] += f" {word}"
             continue

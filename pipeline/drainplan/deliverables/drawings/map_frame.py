@@ -23,7 +23,7 @@ from drainplan.project import Project
 from drainplan.raster import FloatArray, Raster
 
 _LONG_SIDE_MM, _SHORT_SIDE_MM, _LEFT_MM, _PANEL_MM = 185, 125, 9, 62
-_MOST_CELLS_ACROSS = 500  # finer than this cannot be seen in the picture
+MOST_CELLS_ACROSS = 500  # finer than this cannot be seen in the picture
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ def saved_maps(
 
 def _padded(raster: Raster) -> tuple[FloatArray, FloatArray, FloatArray]:
     """South to north, and carried one cell beyond its edge and its gaps, so that the colour reaches the boundary."""
-    stride = -(-max(raster.grid.shape) // _MOST_CELLS_ACROSS)
+    stride = -(-max(raster.grid.shape) // MOST_CELLS_ACROSS)
     values = np.pad(raster.values[::stride, ::stride], 1, mode="edge")
     if (gaps := np.isnan(values)).any() and not gaps.all():
         distance, nearest = ndimage.distance_transform_edt(gaps, return_indices=True)

@@ -23,8 +23,10 @@ def size_text(inner_mm: float, language: Language) -> str:
 
 def grade_text(pipe: Pipe) -> str:
     """The one grade, or the least and the greatest."""
-    least, greatest = (f"{grade:.3f}".removesuffix("0") for grade in (pipe.grades_pct.min(), pipe.grades_pct.max()))
-    return f"{least}%" if least == greatest else f"{least}–{greatest}%"
+    least, greatest = pipe.grades_pct.min(), pipe.grades_pct.max()
+    if greatest - least >= 0.01:
+        return f"{least:.2f}–{greatest:.2f}%"
+    return "–".join(dict.fromkeys(f"{grade:.3f}".removesuffix("0") for grade in (least, greatest))) + "%"
 
 
 def alert_text(network: Network, language: Language) -> str:

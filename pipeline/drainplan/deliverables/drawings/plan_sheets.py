@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -22,6 +23,7 @@ _LABEL_PT = 6.5
 _LABEL_GAP_MM = 3.9  # between two lines, for a label to fit
 _OVERLAP_MM = 8  # of each sheet beyond its own share of the ground
 _PANEL_MM = 60
+_LONG_PART_MM = 15  # so much of a main line earns a leader, even away from its own sheet
 _CONTOUR = Pen("#a0a0a0", 0.13)
 
 
@@ -33,7 +35,7 @@ class PlanLine:
     detail: str
     line: shapely.LineString
     style: Style
-    named_on_overview: bool = False
+    is_main: bool = False  # named on the overview too
 
 
 @dataclass(frozen=True)
@@ -99,13 +101,17 @@ def _scale_to_fit(ground: Box, room: Box) -> int:
 
 
 def _tiles(ground: shapely.Geometry, frame: Box, scale: int) -> list[Box]:
-    """Equal shares of the ground, from the north-west, without those that hold nothing."""
-    bounds, room = Box(*ground.bounds), frame.inset(_OVERLAP_MM)
-    columns = max(math.ceil(bounds.width / (room.width * scale / 1000)), 1)
+    """Strips from north to south, each divided equally over the ground that it holds."""
+    bounds, room, parts = Box(*ground.bounds), frame.inset(_OVERLAP_MM), shapely.get_parts(ground)
     rows = max(math.ceil(bounds.height / (room.height * scale / 1000)), 1)
-    x, y = np.linspace(bounds.left, bounds.right, columns + 1), np.linspace(bounds.top, bounds.bottom, rows + 1)
-    tiles = [Box(x[i], y[j + 1], x[i + 1], y[j]) for j in range(rows) for i in range(columns)]
-    return [tile for tile in tiles if shapely.intersects(shapely.get_parts(ground), shapely.box(*tile)).any()]
+    tiles = []
+    for top, bottom in pairwise(np.linspace(bounds.top, bounds.bottom, rows + 1)):
+        strip = shapely.clip_by_rect(parts, *bounds._replace(bottom=bottom, top=top).inset(-0.01))
+        if not shapely.is_empty(strip).all():
+            left, _, right, _ = shapely.total_bounds(strip)
+            edges = np.linspace(left, right, max(math.ceil((right - left) / (room.width * scale / 1000)), 1) + 1)
+            tiles += [Box(west, bottom, east, top) for west, east in pairwise(edges)]
+    return [tile for tile in tiles if shapely.intersects(parts, shapely.box(*tile.inset(-0.01))).any()]
 
 
 def _homes(lines: Sequence[PlanLine], tiles: Sequence[Box]) -> np.ndarray:
@@ -146,14 +152,14 @@ def _draw_detail(view: View, plan: Plan, at_home: np.ndarray, sheets: SheetSet) 
             longest, text = max(parts, key=shapely.length), f"{line.name}  {line.detail}"
             if view.labels.along(longest, text, _LABEL_PT):
                 continue
-            if at_home[n]:
-                crowded.append((longest, text))
+            if at_home[n] or (line.is_main and longest.length > _LONG_PART_MM):
+                crowded.append((longest, text, at_home[n]))
             else:
                 view.labels.along(longest, line.name, _LABEL_PT)
     angles = [0.0, *_main_directions_deg(view.visible(shapes))]
-    for part, text in crowded:
+    for part, text, required in sorted(crowded, key=lambda each: not each[2]):
         anchors = shapely.get_coordinates(shapely.line_interpolate_point(part, [0.5, 0.3, 0.7], normalized=True))
-        if not view.labels.pointing(anchors, text, _LABEL_PT, angles):
+        if not view.labels.pointing(anchors, text, _LABEL_PT, angles) and required:
             return False
     view.label_contours([(f"{level:.8g}", line) for level, line in plan.contours], GREY)
     return True
@@ -180,7 +186,7 @@ def _draw_overview(sheets: SheetSet, plan: Plan, frame: Box, ground: Box, tiles:
         view.labels.keep_clear([shapely.box(*tag)])
     _label_layers(view, above)
     for line in plan.lines:
-        for part in view.visible(line.line) if line.named_on_overview else ():
+        for part in view.visible(line.line) if line.is_main else ():
             if not view.labels.along(part, line.name, 7, bold=True) and part.length > 8:
                 view.labels.pointing(part.interpolate(0.5, normalized=True).coords[0], line.name, 7)
     _draw_panel(view, replace(plan, remarks=()), sheets, frame.top)
@@ -195,7 +201,7 @@ def _draw_key_map(view: View, plan: Plan, sheets: SheetSet, tiles: dict[int, Box
     key = View.fitting(page, frame, tuple(shapely.total_bounds(list(boxes.values()))), margin_mm=1)
     key.draw(boxes[current], Style(pen=None, fill="#cccccc"))
     key.draw(boxes.values(), Style(pen=Pen(GREY, 0.13)))
-    key.draw(plan.outline, Style(pen=Pen(INK, 0.3)))
+    key.draw(plan.outline, Style(pen=Pen(GREY, 0.25)))
     for number, tile in tiles.items():
         size_pt = min(7, tile.width * key.mm_per_m * 1.5)
         x, y = key.to_page(tile.centre)

@@ -19,6 +19,7 @@ _TITLE_MM, _JUNCTION_MM, _ROW_GAP_MM, _TALLEST_PLOT_MM = 8.5, 20, 3, 55
 _ROWS_MM = {"grade": 6.8, "cut": 6.8, "invert": 9.6, "ground": 9.6, "chainage": 8.2}
 _PITCH_MM = 2.7  # of the band's columns, at their closest
 _TEXT_PT = 6
+_DROP_M = 0.02  # a steep reach shorter than this is a drop, and shows its height in place of a grade
 _VERTICAL_SCALES = (50, 100, 200, 250, 500, 1000, 2000, 5000, 10_000, 50_000)
 
 
@@ -259,7 +260,7 @@ def _draw_band(page: Page, band: Box, axes: _Axes, panel: _Panel, language: Lang
         for n, line in enumerate(lines):
             page.text(band.left + 1, y + 1.25 * (len(lines) - 1 - 2 * n), line, _TEXT_PT)
     # The cut is the difference of the levels as printed, so that the band can be checked by hand.
-    rows = {"cut": ground - invert, "invert": invert, "ground": ground, "chainage": stations.round(2)}
+    rows = {"cut": ground - invert, "invert": invert, "ground": ground, "chainage": stations}
     vertex = np.isin(stations, profile.chainage_m)
     for row, values in rows.items():
         for column, value, bold in zip(columns, values, vertex, strict=True):
@@ -268,7 +269,10 @@ def _draw_band(page: Page, band: Box, axes: _Axes, panel: _Panel, language: Lang
     vertex[[0, -1]] = True
     ends = zip(x[vertex], columns[vertex], strict=True)
     page.lines([[(at, band.top + 1.5), (column, band.top), (column, edges[1])] for at, column in ends])
-    grades = profile.grades_pct[np.searchsorted(profile.chainage_m, stations[vertex][:-1], side="right") - 1]
-    for grade, (left, right) in zip(grades, pairwise(columns[vertex]), strict=True):
+    reaches = np.searchsorted(profile.chainage_m, stations[vertex][:-1], side="right") - 1
+    lengths_m, grades = np.diff(profile.chainage_m)[reaches], profile.grades_pct[reaches]
+    for grade, length_m, (left, right) in zip(grades, lengths_m, pairwise(columns[vertex]), strict=True):
+        is_drop = length_m < _DROP_M and grade > 100
+        text = f"{grade * length_m / 100:.2f}m" if is_drop else f"{grade:.3f}" if abs(grade) < 10 else f"{grade:.2f}"
         angle_deg = 0 if right - left > 7.5 else 90
-        page.text((left + right) / 2, middles["grade"], f"{grade:.3f}", _TEXT_PT, align="centre", angle_deg=angle_deg)
+        page.text((left + right) / 2, middles["grade"], text, _TEXT_PT, align="centre", angle_deg=angle_deg)

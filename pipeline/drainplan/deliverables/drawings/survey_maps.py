@@ -93,9 +93,9 @@ def draw_wells(
     view.draw(points[dry], dry_style)
     for n in shown if few else ():
         value = say("files.dry", language) if dry[n] else wording(values[n])
-        view.labels.beside(
-            view.to_page((wells.x[n], wells.y[n])), f"{wells.name[n]}: {value}", 5.5, 1.3 if dry[n] else 0.8
-        )
+        at, gap_mm = view.to_page((wells.x[n], wells.y[n])), 1.3 if dry[n] else 0.8
+        view.labels.beside(at, value, 6, gap_mm)
+        view.labels.beside(at, wells.name[n], 5, gap_mm, "#4a4a4a")
 
 
 def draw_contours(view: View, contours: Sequence[Contour], name: str, colour: str) -> None:
@@ -125,7 +125,9 @@ def draw_survey_maps(folder: MapFolder) -> None:
     _isohypses(folder)
     _ground(folder)
     if surfaces.conductivity:
-        _conductivity(folder, surfaces.conductivity)
+        _conductivity(folder, surfaces.conductivity.values)
+    elif isinstance(folder.result, DesignResult) and folder.result.spacing.k_m_day:
+        _conductivity(folder, folder.result.spacing.k_m_day)
     read = np.where(surfaces.round.dry, 0.0, surfaces.round.water_depth_m)
     wells = folder.result.survey.wells
     _error(folder, "water_depth", surfaces.water_depth, read)
@@ -149,7 +151,7 @@ def _isobaths(folder: MapFolder) -> None:
         view.legend.append(say("drawings.depth_m", language))
         fills = colours.spread(colours.WET_TO_DRY, len(surfaces.depth_classes))
         for depths, fill in zip(surfaces.depth_classes, fills, strict=True):
-            view.draw(depths.area, Style(f"{depth_range(depths)} ({depths.area_ha:.1f} ha)", None, fill))
+            view.draw(depths.area, Style(f"{depth_range(depths)} ({depths.area_ha:.1f} ha)", None, f"{fill}b0"))
         view.legend.append("")
         draw_contours(view, surfaces.isobaths, say("files.isobaths", language), "#12396b")
         draw_field(view, survey, language)
@@ -181,11 +183,11 @@ def _ground(folder: MapFolder) -> None:
         label_contours(view, surfaces.ground_contours, "#5c3d1e")
 
 
-def _conductivity(folder: MapFolder, surface: Surface) -> None:
+def _conductivity(folder: MapFolder, k_m_day: Raster) -> None:
     survey, wells, language = folder.result.survey, folder.result.conductivity, folder.result.project.language
     with folder.map("conductivity", say("drawings.map_conductivity", language)) as view:
-        classes = _log_classes(in_field(surface.values, survey.field))
-        view.fill(surface.values, classes, survey.field, say("drawings.k_median", language))
+        classes = _log_classes(in_field(k_m_day, survey.field))
+        view.fill(k_m_day, classes, survey.field, say("drawings.k_median", language))
         draw_field(view, survey, language)
         left_out = shapely.points(survey.wells.x, survey.wells.y)[wells.left_out]
         view.draw(left_out, Style(say("drawings.well_left_out", language), None, INK, marker="cross", size_mm=2.6))

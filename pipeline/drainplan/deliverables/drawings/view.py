@@ -81,7 +81,7 @@ class View:
 
     def draw_grid(self) -> None:
         """Crosses at round coordinates, their values along the bottom and the left, and the frame."""
-        step = round_step(24 / self.mm_per_m)
+        step = round_step(max(24, self.frame.width / 9) / self.mm_per_m)
         east = np.arange(math.ceil(self.ground.left / step), self.ground.right / step) * step
         north = np.arange(math.ceil(self.ground.bottom / step), self.ground.top / step) * step
         xs, ys = east * self.mm_per_m + self._offset[0], north * self.mm_per_m + self._offset[1]
