@@ -29,7 +29,8 @@ class Profile:
     def barrier_depth_m(self) -> Floats:
         return self.layers[-1].bottom_depth_m
 
-    def _parts(self, top_m: Floats, bottom_m: Floats) -> Iterator[tuple[Floats, Layer]]:
+    def parts(self, top_m: Floats, bottom_m: Floats) -> Iterator[tuple[Floats, Layer]]:
+        """Each layer, and how much of it lies between two depths."""
         layer_top: Floats = -np.inf  # an inverse calculation may put the water table above the ground
         for layer in self.layers:
             yield np.maximum(np.minimum(layer.bottom_depth_m, bottom_m) - np.maximum(layer_top, top_m), 0), layer
@@ -37,11 +38,11 @@ class Profile:
 
     def transmissivity_m2_day(self, top_m: Floats, bottom_m: Floats) -> Floats:
         """ΣKD between two depths."""
-        return sum(thickness * layer.k_m_day for thickness, layer in self._parts(top_m, bottom_m))
+        return sum(thickness * layer.k_m_day for thickness, layer in self.parts(top_m, bottom_m))
 
     def vertical_resistance_days(self, top_m: Floats, bottom_m: Floats) -> Floats:
         """Σ D/Kv between two depths."""
-        parts = self._parts(top_m, bottom_m)
+        parts = self.parts(top_m, bottom_m)
         return sum(thickness * layer.anisotropy / layer.k_m_day for thickness, layer in parts)
 
     def mean_k_m_day(self, top_m: Floats, bottom_m: Floats) -> Floats:
@@ -55,7 +56,7 @@ class Profile:
         head = np.maximum(head_m, _SLIVER_M)
         weighted: Floats = 0.0
         reached: Floats = 0.0
-        for thickness, layer in self._parts(drain_depth_m - head, drain_depth_m):
+        for thickness, layer in self.parts(drain_depth_m - head, drain_depth_m):
             weighted = weighted + layer.k_m_day * ((reached + thickness) ** 2 - reached**2)
             reached = reached + thickness
         return floats(weighted / np.maximum(reached, TINY) ** 2)

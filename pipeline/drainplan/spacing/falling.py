@@ -6,7 +6,8 @@ import numpy as np
 
 from drainplan.formulas import falling
 from drainplan.formulas.arrays import FloatArray, Floats, floats
-from drainplan.spacing.steady import Case, Zone, widest
+from drainplan.formulas.roots import fixed_point
+from drainplan.spacing.steady import Case, Zone, over_more_permeable_layer, widest
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +64,11 @@ def falling_spacing_in(case: Case, fall: Fall, zone: Zone) -> Floats:
     )
 
 
+def needs_layered_flow(case: Case) -> Floats:
+    """1 over a more permeable layer, where a mean K below the drain would hide the radial resistance of its own."""
+    return over_more_permeable_layer(case) * (case.basis.flow_depth_m is None)
+
+
 def falling_spacing_m(method: str, case: Case) -> Floats:
     basis, fall = case.basis, required_fall(method, case)
     assert basis.drainable_porosity is not None
@@ -70,7 +76,13 @@ def falling_spacing_m(method: str, case: Case) -> Floats:
     on_barrier = falling.on_barrier_spacing_m(
         k_above, fall.peak_m, fall.head_m, basis.days_to_target, basis.drainable_porosity
     )
-    spacing = np.where(fall.on_barrier, on_barrier, widest(case, lambda zone: falling_spacing_in(case, fall, zone)))
+    spacing = widest(case, lambda zone: falling_spacing_in(case, fall, zone))
+    layered = needs_layered_flow(case)
+    if np.any(layered):
+        scale, above = np.pi**2 / (basis.drainable_porosity * fall.reaction_per_day), k_above * fall.flow_above_m
+        solved = fixed_point(lambda tried: np.sqrt(scale * (case.transmissivity_below_m2_day(tried) + above)), spacing)
+        spacing = np.where(layered, solved, spacing)
+    spacing = np.where(fall.on_barrier, on_barrier, spacing)
     return floats(np.where(case.head_m > basis.entrance_head_m, spacing, 0))
 
 

@@ -50,7 +50,7 @@ def paired_ratio(
         deep = [test for test in tests if _wetted_m(soil, test)[1] >= _LEAST_THICKNESS_M]
         if shallow and deep:
             upper = geometric_mean(shallow)
-            lower = geometric_mean(_rest_of_column_m_day(test, upper, _wetted_m(soil, test)[0]) for test in deep)
+            lower = geometric_mean([_rest_of_column_m_day(test, upper, _wetted_m(soil, test)[0]) for test in deep])
             ratios.append(lower / upper)
             facts.append(Message("spacing.two_layer_test", well=well, upper=upper, lower=lower))
     if not ratios:

@@ -9,6 +9,7 @@ import numpy as np
 from drainplan.formulas.arrays import Floats, floats
 from drainplan.formulas.ernst import ernst_spacing_m
 from drainplan.formulas.extended import CrossSection, extended_spacing_m
+from drainplan.formulas.layered import layered_transmissivity_m2_day
 from drainplan.formulas.profile import Profile
 from drainplan.formulas.steady import donnan_spacing_m, hooghoudt_spacing_m
 from drainplan.spacing.model import Basis
@@ -38,6 +39,9 @@ class Case:
     def pipe_width_m(self) -> float | None:
         criteria = self.basis.criteria
         return None if self.basis.ditch else criteria.backfill_width_m or 2 * criteria.radius_m
+
+    def transmissivity_below_m2_day(self, spacing_m: Floats) -> Floats:
+        return layered_transmissivity_m2_day(self.profile, self.drain_depth_m, spacing_m, self.basis.radius_m)
 
     @property
     def section(self) -> CrossSection:

@@ -5,11 +5,11 @@ import math
 from drainplan.formulas import falling
 from drainplan.formulas.arrays import Floats
 from drainplan.formulas.ernst import ernst_resistances
-from drainplan.formulas.extended import extended_curve_m, extended_transmissivity_m2_day
+from drainplan.formulas.extended import extended_curve_m
 from drainplan.formulas.steady import equivalent_depth_m
 from drainplan.messages import Message, Step
 from drainplan.spacing.basis import STEADY_METHODS
-from drainplan.spacing.falling import falling_spacing_in, required_fall
+from drainplan.spacing.falling import falling_spacing_in, needs_layered_flow, required_fall
 from drainplan.spacing.methods import demands, design_spacing_m, spacing_by_m
 from drainplan.spacing.steady import Case, Zone, flow_zones, hooghoudt_in, over_more_permeable_layer, suits_ernst
 
@@ -120,7 +120,7 @@ def _extended(method: str, case: Case, spacing_m: float) -> list[Step]:
     slope = "dJ/dx = Q/T" + (" − (Jm − J)/(L/2 − x)" if section.energy_balance else "")
     return [
         _step("k_above", case.profile.k_above_m_day(case.drain_depth_m, case.head_m), "m/d", "Ka"),
-        _step("transmissivity_below", extended_transmissivity_m2_day(section, spacing_m), "m²/d", "Kb d"),
+        _step("transmissivity_below", case.transmissivity_below_m2_day(spacing_m), "m²/d", "Kb d"),
         _step("cross_slope", 100 * section.slope, "%", "s"),
         _step("crest", distance[head.argmax()], "m", slope),
         _step("spacing", spacing_m, "m", "L: max(J) = h"),
@@ -159,11 +159,14 @@ def _falling(method: str, case: Case, spacing_m: float) -> list[Step]:
     reaction, rainy = fall.reaction_per_day, method == "rainy_season"
     transmissivity = reaction * porosity * spacing_m**2 / math.pi**2
     mean = f"Ka · {basis.flow_depth_m:g}" if basis.flow_depth_m else f"Kb d + Ka {'h/2' if rainy else '(h₀ + ht)/4'}"
+    soil = _zone_steps(case, zone, None if basis.flow_depth_m else spacing_m)
+    if needs_layered_flow(case):
+        soil[1:] = [_step("transmissivity_below", case.transmissivity_below_m2_day(spacing_m), "m²/d", "Kb d")]
     return [
         *steps,
         _step("reaction", reaction, "1/d", "α" if rainy else f"α: ht/h₀ = {share}"),
         _step("reservoir_coefficient", 1 / reaction, "d", "j = 1/α"),
-        *_zone_steps(case, zone, None if basis.flow_depth_m else spacing_m),
+        *soil,
         _step("transmissivity", transmissivity, "m²/d", f"KD = {mean}"),
         _step(
             "discharge",
@@ -180,7 +183,7 @@ def method_warnings(case: Case) -> tuple[Message, ...]:
     warnings = []
     for method in dict.fromkeys(method for method, _ in demands(case).values()):
         name = Message(f"spacing.method_{method}")
-        if method not in ("ernst", "extended", "auto") and over_more_permeable_layer(case):
+        if method in ("donnan", "hooghoudt") and over_more_permeable_layer(case):
             warnings.append(Message("spacing.needs_ernst", method=name))
         if method == "donnan":
             wide, right = spacing_by_m("donnan", case), spacing_by_m("hooghoudt", case)

@@ -2,7 +2,7 @@
 
 import typer
 
-from drainplan.cli.calc import auger_hole, crop_water, pipe, spacing, water_table
+from drainplan.cli.calc import auger_hole, crop_water, pipe, runoff, spacing, water_table
 
 app = typer.Typer(help="One calculation, with its working shown.", no_args_is_help=True)
 app.command()(auger_hole.auger_hole)
@@ -12,3 +12,4 @@ app.command()(spacing.spacing)
 app.command()(water_table.season)
 app.command()(water_table.section)
 app.command()(pipe.pipe)
+runoff.register(app)

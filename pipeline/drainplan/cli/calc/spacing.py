@@ -139,6 +139,7 @@ def _plot_against_depth(cases: list["Case"], path: Path, language: Language) -> 
             Message(f"spacing.method_{case.basis.method}"),
             depths,
             design_spacing_m(replace(case, drain_depth_m=depths, head_m=depths - target)),
+            "dashed" if case.basis.method == "extended" else "line",  # it often lies on Hooghoudt's
         )
         for case in cases
     ]
