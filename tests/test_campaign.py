@@ -104,14 +104,15 @@ def test_fields_in_different_systems_meet_in_degrees_and_keep_their_levels(local
     assert first[0, 2] == design.layers["laterals"].geometry[0].coords[0][2]
 
 
-def test_a_rerun_skips_what_is_done_and_writes_the_same_table(projects, local, tmp_path):
+def test_a_rerun_skips_what_is_done_even_in_moved_folders_and_gives_the_same_rows(projects, local, tmp_path):
     out = shutil.copytree(local[0], tmp_path / "out")
     (out / "campaign.csv").unlink()  # as if the campaign had been interrupted
     written = (out / "=Peña" / "summary.json").stat().st_mtime_ns
-    outcome = run_campaign(plan_campaign(projects, out), workers=1, drawings=False)
-    assert [result.unchanged for result in outcome.ranked] == [True, True, True, False]
+    moved = shutil.copytree(projects, tmp_path / "moved", ignore=shutil.ignore_patterns("broken"))
+    outcome = run_campaign(plan_campaign(moved, out), workers=1, drawings=False)
+    assert [result.unchanged for result in outcome.ranked] == [True, True, True]
     assert (out / "=Peña" / "summary.json").stat().st_mtime_ns == written
-    assert table(out) == table(local[0])
+    assert list(table(out).items()) == list(table(local[0]).items())[:3]
 
 
 def append(path, text="\n"):

@@ -64,13 +64,15 @@ def _progress(total: int, language: Language) -> Iterator[Callable[[FieldResult]
 
 def _print_ranking(ranked: Sequence[FieldResult], language: Language) -> None:
     table = Table(box=None, pad_edge=False)
-    for name in ("rank", "field", "state", "wet_ha", "pipe_m", "cost", "warnings"):
-        words = name in ("field", "state")
-        table.add_column(say(f"campaign.{name}", language), justify="left" if words else "right", overflow="fold")
+    table.add_column("#", justify="right")
+    for name in ("field", "state"):
+        table.add_column(say(f"campaign.{name}", language), overflow="fold")
+    for name in ("wet_ha", "pipe_m", "cost", "warnings"):
+        table.add_column(say(f"campaign.{name}", language).replace(" (", "\n("), justify="right", no_wrap=True)
     for rank, result in enumerate(ranked[:_ROWS_SHOWN], 1):
         state = say(f"campaign.state_{result.state}", language)
         if design := result.design:
-            figures = f"{design.wet_ha:.1f}", f"{design.pipe_m:.0f}", f"{design.cost:.0f} {design.currency}"
+            figures = f"{design.wet_ha:.2f}", f"{design.pipe_m:.0f}", f"{design.cost:.0f} {design.currency}"
             table.add_row(str(rank), result.folder, state, *figures, str(len(design.warnings)))
         else:
             table.add_row("", result.folder, state)
