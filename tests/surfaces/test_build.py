@@ -68,6 +68,7 @@ def test_the_reported_models_given_back_as_settings_repeat_the_result():
     survey = survey_of(XY, reading(XY, at(XY, waves) + 0.05 * NOISE[0]))
     first = build(survey, k=soil)
     second = build(survey, k=soil, **first.derived_settings["surfaces"])
+    assert texts(second.warnings) == texts(first.warnings)
     np.testing.assert_allclose(first.water_depth.values.values, second.water_depth.values.values, atol=1e-9)
     np.testing.assert_allclose(first.conductivity.sd.values, second.conductivity.sd.values, atol=1e-9)
 

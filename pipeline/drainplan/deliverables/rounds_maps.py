@@ -46,7 +46,7 @@ def _draw_depths(view: MapView, result: SurveyResult, depths: DepthMap, reading:
     fills = colours.spread(colours.WET_TO_DRY, len(depths.depth_classes))
     view.legend.append(say("drawings.depth_m", language))
     for each, fill in zip(depths.depth_classes, fills, strict=True):
-        view.draw(each.area, Style(f"{depth_range(each)}   ({each.area_ha:.1f} ha)", None, fill))
+        view.draw(each.area, Style(f"{depth_range(each)} ({each.area_ha:.1f} ha)", None, f"{fill}b0"))
     view.legend.append("")
     draw_contours(view, depths.isobaths, say("files.isobaths", language), _ISOBATH)
     draw_field(view, survey, language)

@@ -44,7 +44,7 @@ def build_surfaces(project: Project, survey: Survey, k_m_day: FloatArray) -> Sur
     }
     facts = [*round_facts, *ground.facts, *_water_facts(water, reading)]
     warnings = [*round_warnings, *ground.warnings, *water.warnings, *_idle_settings(settings, survey, water, soil)]
-    derived = {"cell_m": grid.cell_m, "water_from": water.kriged, **intervals_m, **_models(fits)}
+    derived = {"cell_m": grid.cell_m, "water_from": water.kriged, **intervals_m, **_models(fits, water)}
     if reading.date:
         derived["round"] = reading.date.isoformat()
     return Surfaces(
@@ -109,10 +109,11 @@ def _idle_settings(
             yield Message("surfaces.idle_setting", key=key, why=why)
 
 
-def _models(fits: Mapping[str, Fit]) -> dict[str, dict[str, Any]]:
-    """The chosen models, as the project file would state them."""
+def _models(fits: Mapping[str, Fit], water: WaterTable) -> dict[str, dict[str, Any]]:
+    """The models behind the maps, as the project file would state them."""
+    only_tried = set(water.fits) - {VARIABLES[water.kriged].key}
     return {
         key: {name: value for name, value in asdict(fit.chosen).items() if name in KrigingSettings.model_fields}
         for key, fit in fits.items()
-        if fit.chosen.sill > 0
+        if fit.chosen.sill > 0 and key not in only_tried
     }
