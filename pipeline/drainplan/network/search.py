@@ -1,7 +1,7 @@
 """The cheapest layout that meets the rules and the target: screen many, simulate a few, refine the best."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from drainplan.network.layout.arrange import Arrangement
 from drainplan.network.layout.patterns import arrangements
@@ -9,8 +9,9 @@ from drainplan.network.layout.routes import Routes
 from drainplan.network.trial import Judge, Trial
 from drainplan.network.tuning import Tuner, tuner_of
 
-_ROUNDS = ((4, 2), (2, 4), (1, 7))  # how many arrangements stay in, and the trials that each has had by then
+_ROUNDS = ((4, 2), (2, 4), (1, 8))  # how many arrangements stay in, and the trials that each has had by then
 _UNIFORM_TRIALS = 4
+_URGENCY = 5.0
 _SHORTFALL_WEIGHT = 1.5  # on the worth of dry land, where no layout reaches the target
 
 
@@ -27,12 +28,10 @@ class Standings:
 
 
 def search(judge: Judge, routes: Routes, *, gravity: bool, pumps: bool) -> Standings:
-    """Pumps are tried only if gravity misses the target."""
+    """Only if gravity misses the target is there a second search, which values dry land more and may use pumps."""
     tuners = _contest(judge, arrangements(judge.site, routes, pumps=False)) if gravity else []
-    if pumps and not any(
-        _meets_target(tuner, trial) and not trial.violations for tuner in tuners for trial in tuner.trials
-    ):
-        tuners += _contest(judge, arrangements(judge.site, routes, pumps=True))
+    if not any(_reaches_target(tuner) for tuner in tuners) and (pumps or judge.site.rules.spacing_m is None):
+        tuners += _contest(judge, arrangements(replace(judge.site, urgency=_URGENCY), routes, pumps=pumps))
     if not tuners:
         return Standings([], None)
 
@@ -63,7 +62,7 @@ def _contest(judge: Judge, found: Sequence[Arrangement]) -> list[Tuner]:
 def _settled(tuner: Tuner) -> bool:
     if len(tuner.trials) < 3:
         return False
-    return 0 <= tuner.trials[-1].drained_share - tuner.goal < 0.003 or tuner.scales[-1] == tuner.scales[-2]
+    return 0 <= tuner.trials[-1].drained_share - tuner.goal < 0.004 or tuner.scales[-1] == tuner.scales[-2]
 
 
 def _promise(tuner: Tuner) -> tuple[bool, float]:
@@ -77,8 +76,9 @@ def _promise(tuner: Tuner) -> tuple[bool, float]:
     return bool(nearest.violations) and bool(_best(tuner).violations), at_goal(nearest)
 
 
-def _meets_target(tuner: Tuner, trial: Trial) -> bool:
-    return trial.drained_share >= tuner.goal
+def _reaches_target(tuner: Tuner) -> bool:
+    best = _best(tuner)
+    return not best.violations and best.drained_share >= tuner.judge.site.rules.target_drained_share
 
 
 def _merit(tuner: Tuner, trial: Trial) -> tuple[float, float]:

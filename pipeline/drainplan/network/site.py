@@ -19,6 +19,7 @@ from drainplan.survey.model import Receiver
 JUNCTION_DROP_M = 0.05  # a pipe enters this far above its receiver's invert
 BANK_M = 10.0  # this near its outlet a pipe is in the ditch bank, where the cover rule lapses
 PLANNING_MARGIN_M = 0.04  # kept free of each depth limit while planning, so that straight grades fit later
+SHORTEST_LATERAL_M = 15.0
 DEFAULT_LATERAL_LENGTH_M = 500.0
 
 
@@ -33,6 +34,7 @@ class Site:
     spacing: Spacing
     texture: str | None
     target: shapely.Geometry  # the part of the field that is to be drained
+    urgency: float = 1.0  # raises the worth of dry land, when a first search has missed the target
 
     def ground(self, xy: FloatArray) -> FloatArray:
         return self.terrain.sample(xy[..., 0], xy[..., 1])
@@ -130,7 +132,15 @@ class Site:
 
     @cached_property
     def collector_cost(self) -> float:
-        return self.metre_cost(self.size_for(min(self.target.area / 8, 5e4)), self.design_depth_m + 0.4)
+        """Of a metre that carries little water. `haul_cost` adds what larger pipe takes."""
+        return self.metre_cost(self.sizes[min(2, len(self.sizes) - 1)], self.design_depth_m + 0.45)
+
+    @cached_property
+    def haul_cost(self) -> float:
+        """Of taking one square metre's water a metre further at the least grade: pipe prices go about as capacity."""
+        size = self.size_for(self.target.area / 3)
+        extra = self.metre_cost(size, self.design_depth_m) - self.lateral_cost
+        return max(extra, 0.0) * self.flow_per_m2 / float(size.conveyance_m3_s * self.grade**0.5)
 
     @cached_property
     def main_cost(self) -> float:
@@ -143,4 +153,4 @@ class Site:
         spacing = self.spacing.spacing_m
         inside = spacing.values[spacing.grid.inside(self.target)]
         typical_m = self.rules.spacing_m or float(np.median(inside if inside.size else spacing.values))
-        return self.lateral_cost * max(5 / typical_m, 1.6 / self.rules.min_spacing_m)
+        return self.urgency * self.lateral_cost * max(5 / typical_m, 1.6 / self.rules.min_spacing_m)

@@ -49,6 +49,7 @@ class Floor:
 
     chainage_m: FloatArray
     level_m: FloatArray
+    onward_m: float  # from the run's lower end to the outlet
 
     def at(self, chainage_m: FloatArray | float) -> FloatArray:
         return np.asarray(np.interp(chainage_m, self.chainage_m, self.level_m))
@@ -86,11 +87,12 @@ def plan_floors(site: Site, runs: Sequence[Run]) -> list[Floor]:
     for run, join_m in zip(runs, joins_m(runs), strict=True):
         chainage_m = run.stations_m(2.0)
         if run.parent is None:
-            end_m = outlet_floor_m(site, run)
+            end_m, onward_m = outlet_floor_m(site, run), 0.0
         else:
             end_m = float(floors[run.parent].at(join_m)) + JUNCTION_DROP_M
+            onward_m = runs[run.parent].length_m - join_m + floors[run.parent].onward_m
         lowest_m = site.ground(run.at(chainage_m)) - site.deepest_m
-        floors.append(Floor(chainage_m, rising_floor(lowest_m, chainage_m, end_m, site.grade)))
+        floors.append(Floor(chainage_m, rising_floor(lowest_m, chainage_m, end_m, site.grade), onward_m))
     return floors
 
 

@@ -1,4 +1,4 @@
-"""Fit the laterals' spacing to the simulated water table: closer where it stays wet, wider where it is drier than asked."""
+"""Fit the laterals' spacing to the simulated water table: closer where it is wet, wider where it is too dry."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -16,10 +16,10 @@ from drainplan.network.trial import Judge, Trial, try_runs
 from drainplan.raster import FloatArray, Grid, Raster
 from drainplan.simulation.model import DRAINED_TOLERANCE_M
 
-SHARE_MARGIN = 0.003  # about how far the simulated share moves with the cell size
+_SHARE_MARGIN = 0.012  # about how far two sound groundwater models differ on one network
 _SHARE_PER_LN_SPACING = 0.7  # near the target, 1 % more spacing wets about this many per cent of the field
-_CORRECTION_LIMITS = (0.6, 1.5)
-_SCALE_LIMITS = (0.72, 1.15)
+_CORRECTION_LIMITS = (0.6, 1.35)
+_SCALE_LIMITS = (0.72, 1.25)
 
 
 @dataclass(eq=False)
@@ -35,7 +35,8 @@ class Tuner:
 
     @property
     def goal(self) -> float:
-        return min(self.judge.site.rules.target_drained_share + SHARE_MARGIN, 1.0)
+        target = self.judge.site.rules.target_drained_share
+        return min(target + _SHARE_MARGIN, (1 + target) / 2)
 
     def lay(self, rule: SpacingRule) -> Trial:
         collectors = [] if self.arrangement.pattern == "singular" else self.arrangement.collectors
@@ -47,7 +48,7 @@ class Tuner:
         site, done = self.judge.site, len(self.trials)
         if 1 <= done <= 2:
             self.ln_correction = _ln_correction(site, self.trials[-1], self.ln_correction)
-        scale = (1.0, 0.95)[done] if done < 2 else self._next_scale()
+        scale = (1.0, 0.92)[done] if done < 2 else self._next_scale()
 
         def rule(points: FloatArray, needed_m: FloatArray) -> FloatArray:
             factor = scale * (np.exp(self.ln_correction.sample(*points.T)) if self.ln_correction else 1.0)
@@ -60,7 +61,11 @@ class Tuner:
     def _next_scale(self) -> float:
         first = 2 if len(self.trials) > 2 else 1
         shares = [trial.drained_share for trial in self.trials[first:]]
-        return float(np.clip(_aimed(self.scales[first:], shares, self.goal + 0.001), *_SCALE_LIMITS))
+        scale, last = _aimed(self.scales[first:], shares, self.goal + 0.001), self.scales[-1]
+        # Laterals come whole, so a very small change would only lay the same ones again.
+        if min(shares) >= self.goal or max(shares) < self.goal:
+            scale = last + np.copysign(max(abs(scale - last), 0.015 * shares.count(shares[-1])), scale - last)
+        return float(np.clip(scale, *_SCALE_LIMITS))
 
     def uniform_trials(self, rank: Callable[[Trial], tuple[float, ...]], most: int) -> Trial:
         """The best layout with one spacing everywhere."""

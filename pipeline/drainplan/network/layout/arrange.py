@@ -137,16 +137,16 @@ def _spines(outflow: Outflow, lines: Sequence[FloatArray], style: Style) -> list
     if not lines:
         return []
     site, roots = outflow.site, np.array([xy[-1] for xy in lines])
-    floors_m, costs = outflow.prospects(roots)
+    floors_m, costs, lengths_m = outflow.prospects(roots)
     found = [
-        level_spine(site, xy, floor_m, cost, pumped=False)
-        for xy, floor_m, cost in zip(lines, floors_m, costs, strict=True)
+        level_spine(site, xy, floor_m, cost, length_m, pumped=False)
+        for xy, floor_m, cost, length_m in zip(lines, floors_m, costs, lengths_m, strict=True)
         if np.isfinite(floor_m + cost)
     ]
     if style.pumps and outflow.may_add_outlet:
         gains_depth = floors_m > site.ground(roots) - site.deepest_m + 0.1
         found += [
-            level_spine(site, xy, -np.inf, cost, pumped=True)
+            level_spine(site, xy, -np.inf, cost, 0.0, pumped=True)
             for xy, cost, helps in zip(lines, pump_cost(site, roots), gains_depth, strict=True)
             if helps
         ]

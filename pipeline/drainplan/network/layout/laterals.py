@@ -11,15 +11,14 @@ from drainplan.network.layout.arrange import Arrangement
 from drainplan.network.layout.blocks import Block
 from drainplan.network.layout.hops import segments, unit
 from drainplan.network.layout.service import serves
-from drainplan.network.site import JUNCTION_DROP_M, Site
+from drainplan.network.site import JUNCTION_DROP_M, SHORTEST_LATERAL_M, Site
 from drainplan.network.tree import Run
 from drainplan.raster import BoolArray, FloatArray
 
 SPACING_STEP_M = 0.5
-SHORTEST_LATERAL_M = 15.0
 _CLEARANCE_M = 2.0
-_END_SETBACK = 0.3  # a pipe drains the land beyond its end too, for about this share of the spacing
-_TIGHT_SOIL_POWER = 6.0  # the mean along a lateral leans this hard toward its closest need
+_END_SETBACK = 0.1  # a pipe drains the land beyond its end too, for about this share of the spacing
+_TIGHT_SOIL_POWER = 14.0  # the mean along a lateral leans this hard toward its closest need
 
 # (points, the spacing that the formula asks for there) -> the spacing to lay.
 SpacingRule = Callable[[FloatArray, FloatArray], FloatArray]

@@ -72,17 +72,21 @@ class Outflow:
         hops = measure_hops(self.site, points[start[usable]], end[usable])
         return Exits(start[usable], end[usable], hops, floor_m[usable], hops.length_m, parent[usable])
 
-    def prospects(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """For a collector ending at each point: the lowest invert that can drain, and the rough cost of its way out."""
+    def prospects(self, points: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """For a collector ending at each point: its lowest invert, and the rough cost and length of its way out."""
         site, routes = self.site, self.routes
         gap_m, near = routes.tree.query(points, k=list(range(1, min(4, len(routes.nodes)) + 1)))
         floor_m = (self.node_floors_m[near] + site.grade * gap_m).min(axis=1)
         to_ditch, to_collector = (
-            site.main_cost * (routes.distances_m(exits, self.open_hops)[near] + gap_m).min(axis=1)
+            (routes.distances_m(exits, self.open_hops)[near] + gap_m).min(axis=1)
             for exits in (self.node_outfalls, self.node_joins)
         )
-        cost = np.minimum(to_ditch + outlet_cost(site), to_collector + site.catalogue.price("chamber"))
-        return np.maximum(floor_m, site.ground(points) - site.deepest_m), cost
+        cost = np.minimum(
+            site.collector_cost * to_ditch + outlet_cost(site),
+            site.collector_cost * to_collector + site.catalogue.price("chamber"),
+        )
+        length_m = np.where(np.isfinite(to_ditch), to_ditch, shapely.distance(shapely.points(points), site.waterways))
+        return np.maximum(floor_m, site.ground(points) - site.deepest_m), cost, length_m
 
     def _clear_outfalls(self, exits: Exits, points: FloatArray, *, from_pipe: bool) -> Exits:
         return exits[keeps_clear(self.pipes, points[exits.start], exits.end, from_pipe=from_pipe) & self.may_add_outlet]

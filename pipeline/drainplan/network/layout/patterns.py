@@ -106,9 +106,9 @@ def _forks(site: Site, routes: Routes, style: Style) -> Iterator[Arrangement]:
         width_m = edge.length / count
         pairs = [substring(edge, number * width_m + 1, (number + 1) * width_m - 1) for number in range(count)]
         arms = [xy for pair in pairs for xy in halves(pair, pair.length / 2)]
-        floors_m, costs = outflow.prospects(np.array([xy[-1] for xy in arms]))
+        floors_m, costs, _ = outflow.prospects(np.array([xy[-1] for xy in arms]))
         spines = [
-            level_spine(site, xy, -np.inf if style.pumps else floor_m, cost, pumped=style.pumps)
+            level_spine(site, xy, -np.inf if style.pumps else floor_m, cost, 0.0, pumped=style.pumps)
             for xy, floor_m, cost in zip(arms, floors_m, costs, strict=True)
         ]
         chosen = [
@@ -134,7 +134,7 @@ def _singular(site: Site) -> Iterator[Arrangement]:
     ditches = [receiver for receiver in site.receivers if receiver.shape.length]
     banks = [Run(shapely.get_coordinates(ditch.shape), "collector") for ditch in ditches]
     floors = [
-        Floor(np.zeros(1), np.array([ditch.water_m + site.rules.outlet_freeboard_m - JUNCTION_DROP_M]))
+        Floor(np.zeros(1), np.array([ditch.water_m + site.rules.outlet_freeboard_m - JUNCTION_DROP_M]), 0.0)
         for ditch in ditches
     ]
     # The strip between the field and a ditch beside it is open to the laterals too.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -55,7 +56,9 @@ def halves(line: shapely.LineString, at_m: float) -> list[FloatArray]:
     return [shapely.get_coordinates(substring(line, *span)) for span in ((0, at_m - 2), (line.length, at_m + 2))]
 
 
-def level_spine(site: Site, xy: FloatArray, end_floor_m: float, cost: float, *, pumped: bool) -> Spine | None:
+def level_spine(
+    site: Site, xy: FloatArray, end_floor_m: float, cost: float, onward_m: float, *, pumped: bool
+) -> Spine | None:
     """The line as far upstream as it can be laid."""
     run = Run(xy, "collector")
     at_m = run.stations_m(4.0)
@@ -65,7 +68,8 @@ def level_spine(site: Site, xy: FloatArray, end_floor_m: float, cost: float, *, 
     top = int(blocked[-1]) + 1 if len(blocked) else 0
     if len(at_m) - top < 3:
         return None
-    return Spine(lower_part(xy, run.length_m - at_m[top]), Floor(at_m[top:] - at_m[top], floor_m[top:]), cost, pumped)
+    floor = Floor(at_m[top:] - at_m[top], floor_m[top:], onward_m)
+    return Spine(lower_part(xy, run.length_m - at_m[top]), floor, cost, pumped)
 
 
 def lower_part(xy: FloatArray, length_m: float) -> FloatArray:
@@ -113,7 +117,7 @@ def _valleys(routes: Routes, rows: Rows) -> Iterator[FloatArray]:
         return
     columns, shifts = np.arange(len(rows.u)), np.arange(-2, 3)
     cost, came_from = np.zeros(len(columns)), []
-    for first, last in zip(knots[:-1], knots[1:], strict=True):
+    for first, last in pairwise(knots):
         between = np.arange(first, last + 1)
         source = np.clip(columns + shifts[:, None], 0, len(columns) - 1)
         path = source[..., None] + (columns - source)[..., None] * np.linspace(0, 1, len(between))
