@@ -1,4 +1,6 @@
+import json
 import re
+import shutil
 from types import SimpleNamespace
 
 import pytest
@@ -8,22 +10,31 @@ from drainplan import run_design
 from drainplan.deliverables.swmm import write_swmm
 from drainplan.network.model import Outlet, Pipe
 from tests.deliverables.swmm_run import run_swmm
-from tests.fields import write_field
+from tests.fields import WEST_DITCH, write_field
 
 HIGH_DITCH = (shapely.LineString([(-5, -10), (-5, 160)]), 99.6)
 
 
-@pytest.mark.parametrize(
-    "settings",
-    [{}, {"outlets": [HIGH_DITCH]}, {"network": {"pattern": "open_ditches"}}],
-    ids=["gravity", "pumped", "open ditches"],
-)
-def test_swmm_carries_the_design_flow_freely(tmp_path, settings):
-    summary = run_design(write_field(tmp_path, **settings), tmp_path / "out", drawings=False).summary
-    assert bool(summary["pumps"]) == ("outlets" in settings)
-    result = run_swmm(tmp_path / "out" / "exchange" / "network.inp")
+def assert_swmm_carries_the_design_flow_freely(folder):
+    outlets = json.loads((folder / "summary.json").read_text(encoding="utf-8"))["outlets"]
+    result = run_swmm(folder / "exchange" / "network.inp")
     assert (result.flooded, result.surcharged) == ([], [])
-    assert result.outflow_ls == pytest.approx({each["id"]: each["flow_ls"] for each in summary["outlets"]}, rel=0.02)
+    assert result.outflow_ls == pytest.approx({outlet["id"]: outlet["flow_ls"] for outlet in outlets}, rel=0.02)
+
+
+def test_swmm_confirms_a_gravity_design(small_design, tmp_path):
+    # SWMM writes its report beside the model, and other tests share the design's folder.
+    assert_swmm_carries_the_design_flow_freely(shutil.copytree(small_design[1], tmp_path / "out"))
+
+
+@pytest.mark.parametrize(("pattern", "outlet"), [("gridiron", HIGH_DITCH), ("open_ditches", WEST_DITCH)])
+def test_swmm_confirms_pumped_pipes_and_open_ditches(tmp_path, pattern, outlet):
+    network = {"pattern": pattern, "spacing_m": 25, "lateral_bearing_deg": 0}
+    summary = run_design(
+        write_field(tmp_path, outlets=[outlet], network=network), tmp_path / "out", drawings=False
+    ).summary
+    assert bool(summary["pumps"]) == (outlet is HIGH_DITCH)
+    assert_swmm_carries_the_design_flow_freely(tmp_path / "out")
 
 
 def small_network(collector_mm):

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.dates import DateFormatter
+from matplotlib.dates import AutoDateLocator, DateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -74,6 +74,7 @@ def _hydrograph(figure: Figure, history: History, language: Language) -> None:
     if history.kind == "record":
         recharge_mm = 1000 * history.recharge_m_day[shown]
         flow.fill_between(when, recharge_mm, step="mid", color=PALE, label=say("simulation.recharge", language))
+        flow.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))  # type: ignore[no-untyped-call]
         flow.xaxis.set_major_formatter(DateFormatter("%Y-%m-%d"))  # type: ignore[no-untyped-call]
     else:
         flow.set_xlabel(say("simulation.axis_day", language))
@@ -106,7 +107,7 @@ def _years(figure: Figure, history: History, language: Language) -> None:
 
 def _readings(axes: Axes, comparison: Comparison, language: Language) -> None:
     for well in comparison.wells:
-        axes.plot(well.predicted_m, well.measured_m, "o", color=BLUE, markersize=4)
+        axes.plot(well.predicted_m, well.measured_m, "o-", color=BLUE, markersize=4, linewidth=0.4)
         if len(comparison.wells) <= _MOST_LABELS:
             place = (well.predicted_m[0], well.measured_m[0])
             axes.annotate(well.well[:24], place, xytext=(4, 3), textcoords="offset points", size=7)

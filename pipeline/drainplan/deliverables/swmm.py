@@ -13,7 +13,7 @@ import shapely
 from drainplan.network.model import Network, Pipe
 from drainplan.raster import FloatArray
 
-_MERGE_M = 0.05  # nodes closer than this along a pipe are one
+_MERGE_M = 0.35  # nodes closer than this along a pipe are one: SWMM wants a conduit to fall at least 0.3 mm
 _NODE_DEPTH_M = 1.0  # above the crown
 _DITCH_DEPTH_M = 1.0  # above the design water level
 

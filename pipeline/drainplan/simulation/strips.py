@@ -14,6 +14,7 @@ from drainplan.spacing.model import Basis, Soil
 from drainplan.survey.stored_design import StoredDesign
 
 _REACH = 0.75  # of its spacing: how far a lateral serves the ground beyond its end, or on a side with no neighbour
+_END_M = 15.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ def measure_strips(design: StoredDesign, soil: Soil, basis: Basis, x: FloatArray
     normal, near_m = normal * np.where(near_m < 0, -1, 1)[:, None], np.abs(near_m)
     stated_m = np.array([drain.spacing_m for drain in design.drains])[own]
     widest_m = 1.05 * np.fmax(stated_m, design.max_spacing_m)
-    spacing_m, far_invert_m = _neighbour(tree, own, foot, normal, widest_m)
+    spacing_m, far_invert_m = _neighbour(tree, own, _away_from_ends(lines[own], points), normal, widest_m)
     between = np.isfinite(spacing_m)
     usual_m = np.median(spacing_m[between]) if between.any() else design.needed_spacing_m
     spacing_m = np.where(between, spacing_m, np.where(np.isfinite(stated_m), stated_m, usual_m))
@@ -82,16 +83,24 @@ def _foot_and_normal(lines: Sequence[shapely.LineString], points: np.ndarray) ->
     return foot, np.column_stack([north, -east]) / np.hypot(east, north)[:, None]
 
 
+def _away_from_ends(lines: Sequence[shapely.LineString], points: np.ndarray) -> FloatArray:
+    """Neighbours seldom end level with each other, and a look across from the very end would miss the next one."""
+    length_m = shapely.length(lines)
+    inset_m = np.minimum(_END_M, length_m / 2)
+    chainage_m = np.clip(shapely.line_locate_point(lines, points), inset_m, length_m - inset_m)
+    return np.asarray(shapely.get_coordinates(shapely.line_interpolate_point(lines, chainage_m)))
+
+
 def _neighbour(
     tree: shapely.STRtree, own: IntArray, foot: FloatArray, normal: FloatArray, widest_m: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """Distance to the next lateral along the normal, and its invert there; NaN where there is none within reach."""
-    rays = shapely.linestrings(np.stack([foot[:, :2] + normal, foot[:, :2] + normal * widest_m[:, None]], axis=1))
+    rays = shapely.linestrings(np.stack([foot + normal, foot + normal * widest_m[:, None]], axis=1))
     ray, line = tree.query(rays, predicate="intersects")
     ray, line = ray[line != own[ray]], line[line != own[ray]]
     hits, pair = shapely.get_coordinates(shapely.intersection(rays[ray], tree.geometries[line]), return_index=True)
     ray, lines = ray[pair], tree.geometries[line[pair]]
-    distance_m = np.hypot(*(hits - foot[ray, :2]).T)
+    distance_m = np.hypot(*(hits - foot[ray]).T)
     order = np.lexsort((distance_m, ray))
     first = order[np.unique(ray[order], return_index=True)[1]]
     spacing_m, invert_m = np.full((2, own.size), np.nan)

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drainplan.errors import InputError
+from drainplan.formulas.arrays import FloatArray
 from drainplan.formulas.reservoir import percolation_m_day
 from drainplan.messages import Message
 from drainplan.project import Project
-from drainplan.raster import FloatArray
 from drainplan.survey.tables import Column, Table, read_table
 
 _LEAST_DAYS = 7
