@@ -3,6 +3,7 @@ import pyproj
 import pytest
 import rasterio
 import shapely
+from scipy import ndimage
 
 from drainplan.project import load_project
 from drainplan.survey import rasters
@@ -146,8 +147,8 @@ def test_a_gps_log_loses_its_stripes_and_blunders_but_not_its_relief(site):
     z = ground(x, y) + 0.06 * np.cos(np.pi * x / 10) + np.random.default_rng(0).normal(0, 0.02, x.size)
     z[[300, 900, 901, 902, 1500]] += [5, -2, -2, -2, 30]
     survey = site.read(dem=points(site, x, y, z))
-    # The stripes alone are 0.06 m; the outer passes have a neighbour on one side only.
-    assert np.abs(error_m(survey, ground)[(X > 0) & (X < 200)]).max() < 0.03
+    # The stripes alone are 0.06 m. At the log's edges, errors have neighbours on one side only and do not cancel.
+    assert np.abs(error_m(survey, ground)[(X > 10) & (X < 190) & (Y > 0) & (Y < 150)]).max() < 0.03
     assert "left out (5): rows 302, 902, 903, 904, 1502" in said(survey.warnings)
 
 
@@ -155,8 +156,12 @@ def test_a_planters_log_agrees_with_the_raster_made_from_it(shared):
     project = load_project(shared / "fields" / "ohio" / "project.toml")
     log = project.survey.model_copy(update={"dem": project.survey.dem.model_copy(update={"file": "gps_points.csv"})})
     given, ours = read_survey(project), read_survey(project.model_copy(update={"survey": log}))
-    off = (ours.dem.on(given.dem.grid).values - given.dem.values)[given.dem.grid.inside(given.field)]
-    assert np.sqrt(np.mean(off**2)) < 0.05  # the tolerance on a pipe's cover
+    off, inside = ours.dem.on(given.dem.grid).values - given.dem.values, given.dem.grid.inside(given.field)
+    # That raster keeps the stripes. They cancel over two 18 m passes, which are seven cells across.
+    unstriped = ndimage.uniform_filter1d(off, 7, axis=1)[inside]
+    assert np.sqrt(np.mean(unstriped**2)) < 0.05  # the tolerance on a pipe's cover
+    assert ours.dem.values.max() == pytest.approx(given.dem.values.max(), abs=0.2)  # the stripes' own height
+    assert "scatter by 0.10 m" in said(ours.warnings)
 
 
 def test_a_barrier_raster_must_hold_depths(site):

@@ -191,6 +191,12 @@ def test_decimal_commas_among_commas_do_not_shift_the_columns(tmp_path, row):
         read(tmp_path, f"a,b,c\n1,2,\n{row}\n", Column("a"), Column("b"), Column("c"))
 
 
+def test_a_row_with_too_few_cells_is_pointed_out(tmp_path):
+    found = read(tmp_path, "a,b,c\n1,2,3\n1,3\n", Column("a"), Column("c"))
+    assert np.isnan(found["c"][1])
+    assert "rows 3 have fewer cells" in said(found.warnings)
+
+
 def test_an_open_quotation_mark_does_not_swallow_rows(tmp_path):
     with pytest.raises(InputError, match="row 3: a quotation mark"):
         read(tmp_path, 'a,note\n1,x\n2,"wet\n3,y\n', Column("a"))

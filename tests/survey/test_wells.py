@@ -1,4 +1,5 @@
 import datetime
+import pickle
 
 import numpy as np
 import pytest
@@ -107,6 +108,12 @@ def test_thin_records_are_kept_with_a_warning(site):
     site.write("wells.csv", changed(A1={"water_depth_m": ""}, A2={"x": ROWS[2][1]}, C4={"x": WEST + 700}))
     warnings = said(site.read().warnings)
     assert all(text in warnings for text in ("no water reading: A1", "A2 = A3", "(well C4): the well is 500 m outside"))
+
+
+def test_a_warning_words_its_place_in_the_readers_language(site):
+    site.write("wells.csv", changed(C4={"x": WEST + 700}))
+    (warning,) = pickle.loads(pickle.dumps(site.read().warnings))
+    assert warning.text("es").startswith("wells.csv, fila 13 (pozo C4): el pozo")
 
 
 def dated(date, rows, more=0.0):

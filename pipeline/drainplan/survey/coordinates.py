@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import tee
 
 import numpy as np
@@ -195,10 +196,14 @@ def _utm_zone(longitude: float, latitude: float) -> pyproj.CRS:
     return pyproj.CRS((32601 if latitude >= 0 else 32701) + int((longitude + 180) % 360 // 6))
 
 
+@lru_cache(maxsize=32)
+def _transformer(source: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
+    try:
+        return pyproj.Transformer.from_crs(horizontal(source), target, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"There is no known way from {crs_name(source)} to {crs_name(target)}.") from None
+
+
 def _transformed(xy: FloatArray, source: pyproj.CRS, target: pyproj.CRS) -> FloatArray:
     with offline():
-        try:
-            transformer = pyproj.Transformer.from_crs(source.to_2d(), target, always_xy=True)
-        except pyproj.exceptions.ProjError:
-            raise InputError(f"There is no known way from {crs_name(source)} to {crs_name(target)}.") from None
-        return np.column_stack(transformer.transform(xy[:, 0].tolist(), xy[:, 1].tolist()))
+        return np.column_stack(_transformer(source, target).transform(xy[:, 0].tolist(), xy[:, 1].tolist()))

@@ -26,6 +26,7 @@ from drainplan.survey.well_columns import GROUND_NAMES
 _WIDEST_GAP_M = 10.0  # from a cell of the field to the nearest value
 _COARSE_CELL_M = 15.0
 _POINT_MARGIN_M = 200.0
+_NOTED_SCATTER_M = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,7 +162,12 @@ def _from_points(project: Project, source: Source, frame: Frame, bounds: Bounds 
         key = "survey.blunders_left_out" if gridded.smoothing_m else "survey.blunders_kept"
         numbers = listed(table.rows[rows[gridded.blunders]])
         notes.warnings.append(Message(key, file=table.name, count=int(gridded.blunders.sum()), rows=numbers))
-    return Raster(gridded.grid, gridded.values)
+    raster = Raster(gridded.grid, gridded.values)
+    off = (raster.sample(*xy.T) - z)[~gridded.blunders & shapely.contains_xy(shapely.box(*raster.grid.bounds), *xy.T)]
+    off = off[~np.isnan(off)]
+    if gridded.smoothing_m and len(off) and (scatter := float(np.sqrt(np.mean(off**2)))) > _NOTED_SCATTER_M:
+        notes.warnings.append(Message("survey.points_scatter", file=table.name, scatter=scatter))
+    return raster
 
 
 def _heights(table: Table, rows: NDArray[np.intp], frame: Frame, source: Source) -> FloatArray:

@@ -1,5 +1,6 @@
 """Everything that is wrong with the inputs, gathered so that one run reports it all."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -7,11 +8,29 @@ from dataclasses import dataclass, field
 from typing import ParamSpec, TypeVar
 
 from drainplan.errors import InputError
-from drainplan.messages import Message
+from drainplan.messages import Language, Message, say
 
 _SHOWN_OF_A_KIND = 8
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
+
+
+class Place(str, Message):
+    """Such as `wells.csv, row 14 (well C2)`: English as a string, and in the reader's language inside a message."""
+
+    def __init__(self, english: str) -> None:
+        """A survey holds one for each reading, so the parts are not stored apart."""
+
+    def text(self, language: Language) -> str:
+        parts = re.fullmatch(
+            r"(.*?)(?:, (sheet|layer) (.*?))?, (row|feature) (\d+)(?: \(well (.*)\))?", self, re.DOTALL
+        )
+        if parts is None:
+            return str(self)
+        file, part, title, item, number, well = parts.groups()
+        within = f", {say(f'survey.{part}', language)} {title}" if part else ""
+        named = f" ({say('survey.well', language)} {well})" if well else ""
+        return f"{file}{within}, {say(f'survey.{item}', language)} {number}{named}"
 
 
 class Faults:

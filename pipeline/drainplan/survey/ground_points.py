@@ -46,6 +46,7 @@ def grid_points(
     rest = z - z.mean() - (xy - origin) @ tilt
     if smoothing_m:
         values, blunders = _smoothed(grid, tree, rest, smoothing_m)
+        values[~grid.inside(hull.buffer(2 * grid.cell_m))] = np.nan  # local slopes are not carried on outwards
     else:
         values = LinearNDInterpolator(xy - origin, rest)(x - origin[0], y - origin[1])
         blunders = _unlike_neighbours(tree, rest, _LEAST_LEVELLED_BLUNDER_M)
@@ -121,7 +122,7 @@ def _local_planes(values: FloatArray, sigma: float) -> FloatArray:
     weight = moment(known, 0, 0)
     weight[weight < 0.1] = np.nan
     u, v, z = moment(known, 1, 0) / weight, moment(known, 0, 1) / weight, moment(heights, 0, 0) / weight
-    damping = 0.05  # keeps the slope across a lone pass, which nothing measures, at zero
+    damping = 0.3  # keeps the slope across a lone pass, which nothing measures, at zero
     uu, vv = moment(known, 2, 0) / weight - u * u + damping, moment(known, 0, 2) / weight - v * v + damping
     uv = moment(known, 1, 1) / weight - u * v
     uz, vz = moment(heights, 1, 0) / weight - u * z, moment(heights, 0, 1) / weight - v * z

@@ -52,14 +52,19 @@ def as_text(cell: object) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
+def _check_cells(name: str, count: int) -> None:
+    if count > MAX_TABLE_CELLS:
+        raise InputError(f"{name} has more than {MAX_TABLE_CELLS:,} cells, the limit. Remove what is not needed.")
+
+
 def gather(name: str, rows: Iterable[Sequence[object]], delimiter: str = "") -> Sheet:
     cells: list[Any] = []
     widths: list[int] = []
     for row in rows:
         cells.extend(row)
         widths.append(len(row))
-        if len(cells) + len(widths) > MAX_TABLE_CELLS:
-            raise InputError(f"{name} has more than {MAX_TABLE_CELLS:,} cells, the limit. Remove what is not needed.")
+        if not len(widths) % 256:
+            _check_cells(name, len(cells) + len(widths))
     counts = np.array(widths, dtype=np.int64)
     stripped = np.fromiter(map(str.strip, cells) if delimiter else cells, dtype=object, count=len(cells))
     return Sheet(name, stripped, np.cumsum(counts) - counts, counts, delimiter)
@@ -77,7 +82,11 @@ def read_text_sheet(path: Path, encoding: str | None, find_header: HeaderFinder)
         mark: max(find_header(rows), find_header(wide) if mark == SPACES else (0, 0)) for mark, rows in splits.items()
     }
     delimiter = max(found, key=lambda mark: (found[mark][0], mark != SPACES, max(map(len, splits[mark]))))
-    if delimiter == SPACES:
+    if delimiter != SPACES:
+        _check_cells(path.name, text.count(delimiter) + text.count("\n"))
+    else:
+        _check_cells(path.name, sum(len(text[at : at + 2**20].split()) for at in range(0, len(text), 2**20)))
+        _check_cells(path.name, 4 * text.count("\n"))  # a line costs more memory than a cell
         return gather(path.name, _text_columns(text.split("\n"), found[SPACES][1]), delimiter)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from drainplan.errors import InputError
 from drainplan.messages import Message
-from drainplan.survey.faults import Faults
+from drainplan.survey.faults import Faults, listed
 from drainplan.survey.headers import Column, Match, find_matches, names_column
 from drainplan.survey.sheets import SPACES, Sheet
 from drainplan.survey.units import UNITS, plain
@@ -58,12 +58,12 @@ def match_columns(
 ) -> dict[str, Match]:
     """One header for each column that is there. Refuses missing, doubled and wrongly mapped columns."""
     found = find_matches(headers, columns, named)
-    listed = ", ".join(header[:40] for header in headers[:30] if header) or "none"
+    present = ", ".join(header[:40] for header in headers[:30] if header) or "none"
     faults = Faults()
     for key, header in named.items():
         column = next((column for column in columns if names_column(key, column)), None)
         if column and column.name not in found:
-            faults.add(f'{name} has no column "{header}", which `columns` gives for {key}. Its headers are: {listed}.')
+            faults.add(f'{name} has no column "{header}", which `columns` gives for {key}. Its headers are: {present}.')
     missing = [column.name for column in columns if column.required and column.name not in found]
     if missing and not faults:
         faults.add(no_column(name, headers, ", ".join(missing)))
@@ -116,6 +116,9 @@ def data_rows(sheet: Sheet, header: int, first: int) -> tuple[NDArray[np.int64],
     rows = rows[~np.isin(rows, list(dropped))]
     if sheet.delimiter:
         _check_widths(sheet, headers, rows)
+        named = max((index + 1 for index, text in enumerate(headers) if text), default=0)
+        if len(short := rows[sheet.widths[rows] < named]):
+            notes.append(Message("survey.short_rows", file=sheet.name, rows=listed(short[:20] + 1)))
     return rows, notes[::-1]
 
 

@@ -21,7 +21,7 @@ from drainplan.messages import Message
 from drainplan.settings.source import Source
 from drainplan.survey import numbers
 from drainplan.survey.dates import DayOrMonthError, parse_dates
-from drainplan.survey.faults import Faults, Notes
+from drainplan.survey.faults import Faults, Notes, Place
 from drainplan.survey.files import LAYER_SUFFIXES, first_bytes, zip_members
 from drainplan.survey.headers import Column, Match
 from drainplan.survey.sheets import UNSAVED_FORMULA, Cells, Sheet, as_text, read_text_sheet, read_workbook_sheet
@@ -73,7 +73,7 @@ class Table:
         """Such as `wells.csv, row 14 (well C2)`."""
         well = self.values["well"][index] if "well" in self.values else ""
         item = "feature" if self.from_layer else "row"
-        return f"{self.name}, {item} {self.rows[index]}" + (f" (well {well})" if well else "")
+        return Place(f"{self.name}, {item} {self.rows[index]}" + (f" (well {well})" if well else ""))
 
     def lacks(self, wanted: str) -> InputError:
         """The error for a column that is needed after all."""

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 FOOT_M = 0.3048
 US_FOOT_M = 1200 / 3937
@@ -56,6 +57,7 @@ UNITS = {
 }
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """Lower case without accents, the words joined by underscores: `Elevación (m)` is `elevacion_m`."""
     text = re.sub("[µμ]", "u", text).replace("%", " pct ").replace("N°", "No")
