@@ -32,6 +32,7 @@ PIPE = "pipe --inner-mm 100 --grade-pct 0.1"
 GONZALEZ = (
     f"spacing --method ernst --k-m-day 0.4 --k-below-m-day 0.8 --barrier-depth-m 6.7 --drain-depth-m 1.8 {TARGET}"
 )
+DITCH = "--ditch-bottom-width-m 0.6 --ditch-side-slope 1 --ditch-water-depth-m 0.2"
 ILRI = "spacing --method auto --layer 2,0.5 --layer 6,2 --drain-depth-m 1 --water-table-depth-m 0.3"
 EVERY_TOPIC = [A1, MAIZE, COEFFICIENT, SPACING, f"{SEASON} {TARGET}", f"{SECTION} {TARGET}", f"{PIPE} --texture sand"]
 
@@ -64,7 +65,9 @@ def results(command):
         (f"spacing {DEPTHS} {TARGET} {RECHARGE} --spacing-m 22.01 --solve-for k", "k_m_day", 0.225, 0.0005),
         (f"{SEASON} {TARGET}", "spacing_m", 20.1, 0.05),
         (f"{SEASON} --spacing-m 20", "head_m", 0.895, 0),
-        (f"{SEASON} --spacing-m 25", "water_table_depth_m", 0.6, 0.05),  # the field measured 0.85 to 0.95
+        (f"{SEASON} --spacing-m 25", "water_table_depth_m", 0.57, 0.005),  # the field measured 0.85 to 0.95
+        (f"season {SOIL} {IRRIGATION} --spacing-m 25", "water_table_depth_m", 0.67, 0.005),
+        (f"{GONZALEZ} --drainage-coefficient-mm-day 4 {DITCH}", "spacing_m", 76.6, 0.05),  # with the vertical term
         (f"{SECTION} --spacing-m 22.01", "head_m", 0.9, 0.005),
         (A1, "k_m_day", 0.176, 0.0005),
         (f"{A1} --all-readings", "k_m_day", 0.174, 0.0005),
@@ -94,6 +97,12 @@ def test_a_large_corrugated_main_is_sized_with_its_own_roughness():
 def test_the_working_is_a_table_in_either_language(command):
     assert "Formula" in run(command).stdout
     assert "Fórmula" in run(command, "--language", "es").stdout
+
+
+def test_an_option_is_named_as_unused_only_if_no_compared_method_reads_it():
+    assert "--drainable-porosity" in results(f"{SPACING} --drainable-porosity 0.07")["warnings"][0]
+    assert results(f"{SPACING} {IRRIGATION} --method all --cross-slope-pct 3")["warnings"] == []
+    assert "--initial-depth-m" in results(f"{SPACING} --method all --initial-depth-m 0.2")["warnings"][0]
 
 
 def test_warnings_go_to_standard_error_and_name_options():

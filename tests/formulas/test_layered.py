@@ -41,7 +41,7 @@ def by_finite_differences(layers, spacing, radius):
 )
 def test_the_series_agrees_with_a_finite_difference_section(layers):
     expected = by_finite_differences(layers, 40, 0.05)
-    assert layered_transmissivity_m2_day(Profile(layers), 0, 40, 0.05) == pytest.approx(expected, rel=0.02)
+    assert layered_transmissivity_m2_day(Profile(layers), 0, 40, 0.05) == pytest.approx(expected, rel=0.01)
 
 
 @pytest.mark.parametrize("spacing", [10, 40, 300])

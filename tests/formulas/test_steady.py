@@ -31,7 +31,10 @@ def test_the_tabulated_form_meets_a_sample_of_the_tables(radius, spacing, depth,
 def test_the_tabulated_form_meets_the_whole_table_but_for_three_misprints(shared):
     radius, spacing, depth, printed = np.loadtxt(shared / "reference/equivalent_depth.csv", delimiter=",", skiprows=1).T
     assert len(printed) == 2447
-    assert (np.abs(steady.equivalent_depth_m(spacing, depth, radius, form="table") - printed) > 0.015).sum() == 3
+    misses = np.abs(steady.equivalent_depth_m(spacing, depth, radius, form="table") - printed)
+    assert (misses > 0.015).sum() == 3
+    assert misses.max() < 0.04
+    assert (steady.equivalent_depth_m(spacing, depth, radius) / printed).min() == pytest.approx(0.95, abs=0.005)
 
 
 def test_the_series_runs_lower_than_the_tables():

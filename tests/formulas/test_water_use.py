@@ -11,7 +11,7 @@ KC = np.array([0.48, 0.65, 0.90, 1.06, 1.02, 0.91])
 
 
 def test_daylight_from_the_latitude_meets_the_printed_table():
-    assert water_use.daylight_pct(25)[:6] == pytest.approx(DAYLIGHT_PCT, abs=0.15)
+    assert water_use.daylight_pct(25)[:6] == pytest.approx(DAYLIGHT_PCT, abs=0.05)
 
 
 def test_the_south_has_its_long_days_in_december():

@@ -153,3 +153,8 @@ def test_a_soil_that_is_not_known_or_not_drainable_is_refused(field):
     shallow = replace(survey, barrier_depth=sloping_barrier(surfaces, 1, 1.5))
     with pytest.raises(InputError, match="below the barrier in the whole field"):
         spacing_of(project, shallow, surfaces, soil={"barrier_depth_m": None})
+
+
+def test_hooghoudt_over_an_aquifer_is_warned_of_even_where_that_is_a_small_part_of_the_field(field):
+    found = spacing_of(*field, soil={"layers": [{"bottom_depth_m": 1.9}, {"k_m_day": 0.1}]})
+    assert "spacing.needs_ernst" in keys(found.warnings)

@@ -12,7 +12,7 @@ from drainplan.messages import Message, Step
 from drainplan.project import Project
 from drainplan.spacing.model import Basis, DitchSection
 from drainplan.spacing.rainy_season import rain_response
-from drainplan.spacing.unused import unused_settings
+from drainplan.spacing.unused import unused_settings, unused_warnings
 from drainplan.spacing.water_budget import Budget, can_budget, irrigation_budget
 from drainplan.survey.agronomy import Agronomy, Crop
 
@@ -30,7 +30,8 @@ def resolve_basis(project: Project, agronomy: Agronomy, survey: Survey | None = 
         _check_buildable(project, basis)
     except InputError as error:
         raise InputError(f"{project.path.name}: {error}") from None
-    return replace(basis, warnings=agronomy.warnings + basis.warnings + _latitude_warnings(project, survey))
+    others = unused_warnings(unused_settings(project)) + _latitude_warnings(project, survey)
+    return replace(basis, warnings=agronomy.warnings + basis.warnings + others)
 
 
 def basis_from_settings(project: Project, agronomy: Agronomy) -> Basis:
@@ -44,7 +45,7 @@ def basis_from_settings(project: Project, agronomy: Agronomy) -> Basis:
     working = list(budget.working) if budget else []
     if criteria.drainage_coefficient_mm_day is not None:
         working.append(Step(Message("spacing.coefficient_given"), coefficient, "mm/d", "q"))
-    warnings = unused_settings(project)
+    warnings: tuple[Message, ...] = ()
     if criteria.drain_depth_m is None:
         warnings += (Message("spacing.drain_depth_assumed", depth=depth, target=target),)
     derived = {"drain_depth_m": depth, "water_table_depth_m": target, "drainage_coefficient_mm_day": coefficient}

@@ -104,4 +104,4 @@ def season_heads_m(case: Case, spacing_m: float, days: FloatArray, irrigations: 
         peak = left + basis.irrigation_recharge_m / porosity
         rows.append(after(peak, days))
         left = after(peak, interval)
-    return np.array(rows) + basis.entrance_head_m
+    return np.asarray(np.array(rows) + basis.entrance_head_m)

@@ -62,7 +62,7 @@ def map_spacing(
             *design_working(typical),
             *_fixed_spacing_steps(typical, rules.spacing_m),
         ),
-        warnings=(*basis.warnings, *soil.warnings, *method_warnings(typical), *warnings),
+        warnings=(*basis.warnings, *soil.warnings, *_range_warnings(typical, soil, inside), *warnings),
         derived_settings=derived,
         facts=(*soil.facts, *_method_facts(cells)),
         k_m_day=Raster(grid, soil.k_m_day),
@@ -125,6 +125,16 @@ def _field_warnings(
     limits = {"least": rules.min_spacing_m, "most": rules.max_spacing_m}
     hectares = {key: np.count_nonzero(where & inside) * soil.grid.cell_m**2 / 1e4 for key, where in places.items()}
     return [Message(key, area=area, **limits) for key, area in hectares.items() if area >= 0.005]
+
+
+def _range_warnings(typical: Case, soil: SoilMap, inside: BoolArray) -> list[Message]:
+    """A method may be out of its range in only a part of the field, so the extremes are tried as well."""
+    k, deepest = soil.design_k_m_day[inside], soil.barrier_depth_m[inside].max()
+    extremes = [
+        Case.at(soil.profile(k_m_day, deepest), typical.basis, typical.basis.drain_depth_m)
+        for k_m_day in (k.min(), k.max())
+    ]
+    return list({warning.key: warning for case in (*extremes, typical) for warning in method_warnings(case)}.values())
 
 
 def _method_facts(cells: tuple[Cell, ...]) -> list[Message]:

@@ -33,4 +33,4 @@ def with_conductivity_for(method: str, case: Case, spacing_m: float) -> Case | N
 def _solved(method: str, tried: Callable[[Floats], Case], low: float, high: float, spacing_m: float) -> Case | None:
     """None where no value gives the spacing: it is out of range, or falls in the step between two equations."""
     case = tried(rising_root(lambda value: spacing_by_m(method, tried(value)) - spacing_m, low, high, halvings=30))
-    return case if abs(spacing_by_m(method, case) / spacing_m - 1) < 0.005 else None
+    return case if abs(float(spacing_by_m(method, case)) / spacing_m - 1) < 0.005 else None

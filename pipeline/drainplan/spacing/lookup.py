@@ -33,7 +33,7 @@ class SpacingLookup:
     def __init__(self, soil: SoilMap, basis: Basis, deepest_m: float) -> None:
         self._grid, self._k = soil.grid, soil.design_k_m_day.ravel()
         k_nodes, k_places = _axis(soil.design_k_m_day, 0.15, 20)
-        barrier_nodes, barrier_places = _axis(soil.barrier_depth_m, 0.06, 14)
+        barrier_nodes, barrier_places = _axis(soil.barrier_depth_m, 0.06, 36)
         self._places = [k_places, barrier_places] if len(barrier_nodes) > 1 else [k_places]
 
         # The depth with no head and the design depth are both nodes.

@@ -1,6 +1,6 @@
 """Settings that the chosen method would pass over in silence."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from drainplan.messages import Message
 from drainplan.project import Project
@@ -28,10 +28,13 @@ _DOSE = (
 )
 
 
-def unused_settings(project: Project) -> tuple[Message, ...]:
+def unused_settings(project: Project) -> list[str]:
+    return [key for key in dict.fromkeys(_passed_over(project)) if _is_set(project, key)]
+
+
+def unused_warnings(names: Sequence[str]) -> tuple[Message, ...]:
     """One warning that names them all, or none."""
-    keys = [key for key in dict.fromkeys(_passed_over(project)) if _is_set(project, key)]
-    return (Message("spacing.unused_settings", keys=", ".join(keys)),) if keys else ()
+    return (Message("spacing.unused_settings", keys=", ".join(names)),) if names else ()
 
 
 def _passed_over(project: Project) -> Iterator[str]:

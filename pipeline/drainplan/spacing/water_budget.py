@@ -101,7 +101,7 @@ def irrigation_budget(project: Project, crop: Crop | None) -> Budget:
         return _given_budget(project, irrigation.recharge_mm)
     efficiency = _needed(irrigation.efficiency, "irrigation.efficiency", "for the irrigation dose")
     derived: dict[str, dict[str, float]] = {"soil": {}, "crop": {}}
-    steps = []
+    steps: list[Step] = []
     daily_mm = project.crop.water_use_mm_day
     if daily_mm is None:
         use = crop_water_use(project, crop)

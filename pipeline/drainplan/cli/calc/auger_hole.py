@@ -46,7 +46,7 @@ def auger_hole(
         working.append(Step(Message("calc.lower_k"), k_lower, "m/d", "K₂ = (K H − K₁H₁)/(H − H₁)"))
     drawdown = readings - water_depth_cm
     marks = [Message("calc.used" if used else "calc.not_used") for used in found.used]
-    headers = [Message("calc.time_s"), Message("calc.reading_cm"), Message("calc.drawdown_cm"), ""]
+    headers = (Message("calc.time_s"), Message("calc.reading_cm"), Message("calc.drawdown_cm"), "")
     listing = Listing(headers, list(zip(times, readings, drawdown, marks, strict=True)))
     if plot:
         curves = [

@@ -1,19 +1,21 @@
 """From the options of `spacing`, `season` and `section` to one case of a design method."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 from drainplan.cli.calc.answer import number_list
-from drainplan.cli.calc.options import errors_as_options, project_from, warnings_as_options
+from drainplan.cli.calc.options import errors_as_options, project_from
 from drainplan.errors import InputError
 from drainplan.formulas.profile import Layer, Profile
 from drainplan.messages import Message
+from drainplan.project import Project
 from drainplan.spacing import inverse
 from drainplan.spacing.basis import STEADY_METHODS, basis_from_settings
-from drainplan.spacing.methods import design_spacing_m
+from drainplan.spacing.methods import demands, design_spacing_m
 from drainplan.spacing.steady import Case
+from drainplan.spacing.unused import unused_settings, unused_warnings
 from drainplan.spacing.working import method_warnings
 from drainplan.survey.agronomy import read_agronomy
 
@@ -21,6 +23,16 @@ _UNKNOWNS = {
     "head": ("water_table_depth_m", inverse.with_head_for),
     "discharge": ("drainage_coefficient_mm_day", inverse.with_discharge_for),
     "k": ("k_m_day", inverse.with_conductivity_for),
+}
+# What a project would also use for its pipes or its simulation, but a calculation only with these methods.
+_READ_BY = {
+    "drainage_coefficient_mm_day": STEADY_METHODS,
+    "drainable_porosity": ("glover_dumm", "irrigation_season", "rainy_season"),
+    "days_to_target": ("glover_dumm", "irrigation_season"),
+    "recharge_mm": ("irrigation_season",),
+    "interval_days": ("irrigation_season",),
+    "weather": ("rainy_season",),
+    "exceedances_per_year": ("rainy_season",),
 }
 _ANY_COEFFICIENT = 1.0  # for methods that never read it, and as the first guess at a discharge
 
@@ -43,17 +55,21 @@ def build_case(given: Mapping[str, Any], method: str) -> Case:
         options["drainage_coefficient_mm_day"] = _ANY_COEFFICIENT
     _require(options, "water_table_depth_m")
     profile = _listed_profile(options) if options.get("layers") else _simple_profile(options)
-    ditches = any(value is not None for key, value in options.items() if key.startswith("ditch_"))
-    project = project_from(
-        options | {"layers": None, "barrier_depth_m": profile.barrier_depth_m},
-        network={"pattern": "open_ditches"} if ditches else {},
-        simulation={"weather": str(options["weather"])} if options.get("weather") else {},
-    )
+    project = _project(options | {"barrier_depth_m": profile.barrier_depth_m})
     agronomy = read_agronomy(project)
     with errors_as_options(given):
         basis = basis_from_settings(project, agronomy)
     basis = replace(basis, flow_depth_m=options.get("flow_depth_m"), warnings=agronomy.warnings + basis.warnings)
     return Case.at(profile, basis, basis.drain_depth_m)
+
+
+def _project(options: Mapping[str, Any]) -> Project:
+    ditches = any(value is not None for key, value in options.items() if key.startswith("ditch_"))
+    return project_from(
+        {**options, "layers": None},
+        network={"pattern": "open_ditches"} if ditches else {},
+        simulation={"weather": str(options["weather"])} if options.get("weather") else {},
+    )
 
 
 def _simple_profile(given: Mapping[str, Any]) -> Profile:
@@ -113,8 +129,17 @@ def case_results(case: Case, spacing_m: float) -> dict[str, Any]:
     }
 
 
-def case_warnings(case: Case, given: Mapping[str, Any]) -> list[Message]:
-    warnings = warnings_as_options(case.basis.warnings, given)
-    if case.head_m > case.drain_depth_m:
+def case_warnings(cases: Sequence[Case], given: Mapping[str, Any]) -> list[Message]:
+    """Each once. An option counts as unused only if no case uses it."""
+    warnings = [warning for case in cases for warning in (*case.basis.warnings, *method_warnings(case))]
+    if any(case.head_m > case.drain_depth_m for case in cases):
         warnings.append(Message("calc.flooded"))
-    return [*warnings, *method_warnings(case)]
+    unused = set.intersection(*(_unused_options(given, case) for case in cases))
+    return [*unused_warnings(sorted(unused)), *{repr(warning): warning for warning in warnings}.values()]
+
+
+def _unused_options(given: Mapping[str, Any], case: Case) -> set[str]:
+    methods = {method for method, _ in demands(case).values()}
+    idle = [key for key, users in _READ_BY.items() if given.get(key) is not None and methods.isdisjoint(users)]
+    settings = unused_settings(_project({**given, "method": case.basis.method}))
+    return {_option(key.split(".")[-1]) for key in (*idle, *settings)}

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
 import typer
+from numpy.typing import ArrayLike
 
 from drainplan.cli.calc import options as o
 from drainplan.cli.calc.answer import Answer, AsJson, InLanguage, Listing, PlotFile, number, number_list, show
@@ -45,18 +46,16 @@ def water_use(
     project, tabled = _project_and_crop(context.params | dict.fromkeys(texts) | lists)
     with o.errors_as_options(context.params):
         use = crop_water_use(project, tabled)
-    kt = temperature_coefficient(use.temperature_c)
-    columns = (
-        use.months,
-        use.temperature_c,
-        use.daylight_pct,
-        use.factor_cm,
-        kt,
-        lists["kc"],
-        use.unscaled_cm,
-        use.use_cm,
-    )
-    headers = [Message("calc.month"), "T (°C)", "p (%)", "f (cm)", "kt", "kc", "f·kt·kc (cm)", Message("calc.use_cm")]
+    columns: dict[str | Message, ArrayLike] = {
+        Message("calc.month"): use.months,
+        "T (°C)": use.temperature_c,
+        "p (%)": use.daylight_pct,
+        "f (cm)": use.factor_cm,
+        "kt": temperature_coefficient(use.temperature_c),
+        "kc": project.crop.kc,
+        "f·kt·kc (cm)": use.unscaled_cm,
+        Message("calc.use_cm"): use.use_cm,
+    }
     results = {
         "water_use_mm_day": round(use.daily_mm, 3),
         "season_use_cm": round(float(use.use_cm.sum()), 2),
@@ -72,7 +71,7 @@ def water_use(
         save_chart(
             Chart(Message("calc.use_title"), Message("calc.season_month"), Message("calc.cm"), curves), plot, language
         )
-    listing = Listing(headers, np.column_stack(columns).tolist())  # type: ignore[arg-type]
+    listing = Listing(list(columns), np.column_stack(list(columns.values())).tolist())
     show(Answer(Message("calc.use_title"), results, use.working, [listing]), as_json, language)
 
 
@@ -95,7 +94,7 @@ def coefficient(
     language: InLanguage = "en",
 ) -> None:
     """The drainage coefficient that irrigation and leaching call for."""
-    from drainplan.spacing.unused import unused_settings
+    from drainplan.spacing.unused import unused_settings, unused_warnings
     from drainplan.spacing.water_budget import irrigation_budget
 
     project, tabled = _project_and_crop(context.params)
@@ -106,7 +105,7 @@ def coefficient(
         "interval_days": budget.interval_days,
         "recharge_mm": round(budget.recharge_mm, 2),
     }
-    warnings = o.warnings_as_options(unused_settings(project), context.params)
+    warnings = unused_warnings([o.as_options(key, {}) for key in unused_settings(project)])
     show(Answer(Message("spacing.coefficient"), results, budget.working, warnings=warnings), as_json, language)
 
 

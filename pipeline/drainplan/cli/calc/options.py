@@ -1,7 +1,7 @@
 """The options of the drainage topics. Each is named as its key in the project file, and checked by the same rules."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -9,7 +9,6 @@ import typer
 
 from drainplan.cli.calc.answer import number
 from drainplan.errors import InputError
-from drainplan.messages import Message
 
 if TYPE_CHECKING:
     from drainplan.project import Project
@@ -58,13 +57,6 @@ def as_options(text: str, given: Mapping[str, Any]) -> str:
 
     text = re.sub(rf"\b(?:{'|'.join(_TABLES)}|simulation)\.([a-z][a-z0-9_]+)", option, text)
     return re.sub(r"(?<![\w\"])([a-z]+(?:_[a-z0-9]+)+)\b", lambda key: option(key) if key[0] in given else key[0], text)
-
-
-def warnings_as_options(warnings: Iterable[Message], given: Mapping[str, Any]) -> list[Message]:
-    return [
-        Message(warning.key, keys=as_options(str(keys), given)) if (keys := warning.values.get("keys")) else warning
-        for warning in warnings
-    ]
 
 
 @contextmanager

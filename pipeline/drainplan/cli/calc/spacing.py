@@ -94,7 +94,7 @@ def _one_method(given: Mapping[str, Any], method: str, unknown: str) -> tuple[An
         "k": Step(Message("calc.found_k"), k, "m/d"),
     }
     working = [*design_working(case), *([found[unknown]] if unknown in found else [])]
-    return Answer(Message("calc.spacing_title"), results, working, warnings=case_warnings(case, given)), [case]
+    return Answer(Message("calc.spacing_title"), results, working, warnings=case_warnings([case], given)), [case]
 
 
 def _compare(given: Mapping[str, Any]) -> tuple[Answer, list["Case"]]:
@@ -106,19 +106,12 @@ def _compare(given: Mapping[str, Any]) -> tuple[Answer, list["Case"]]:
     cases = {method: build_case(given, method) for method in methods}
     spacings = {method: round(float(design_spacing_m(case)), 2) for method, case in cases.items()}
     rows = [(Message(f"spacing.method_{method}"), spacing_m) for method, spacing_m in spacings.items()]
-    # An option that one method passes over is there for another.
-    warnings = {
-        repr(warning): warning
-        for case in cases.values()
-        for warning in case_warnings(case, given)
-        if "keys" not in warning.values
-    }
     answer = Answer(
         Message("calc.spacing_title"),
         {"spacings_m": spacings},
         [step for method, case in cases.items() for step in method_working(method, case)],
         [Listing([Message("spacing.method"), Message("calc.spacing_m")], rows)],
-        list(warnings.values()),
+        case_warnings(list(cases.values()), given),
     )
     return answer, list(cases.values())
 
@@ -143,6 +136,8 @@ def _plot_against_depth(cases: list["Case"], path: Path, language: Language) -> 
         )
         for case in cases
     ]
-    given = Curve(Message("calc.given_depth"), [depth] * len(cases), [design_spacing_m(c) for c in cases], "points")
+    given = Curve(
+        Message("calc.given_depth"), [depth] * len(cases), [float(design_spacing_m(case)) for case in cases], "points"
+    )
     labels = Message("calc.against_depth", target=target), Message("calc.drain_depth_m"), Message("calc.spacing_m")
     save_chart(Chart(*labels, [*curves, given]), path, language)

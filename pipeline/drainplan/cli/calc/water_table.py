@@ -110,7 +110,9 @@ def _season(given: Mapping[str, Any], plot: Path | None, as_json: bool, language
         ]
         labels = Message("calc.season_plot", spacing=spacing_m), Message("calc.days"), Message("calc.depth_m")
         save_chart(Chart(*labels, curves, depth_axis=True), plot, language)
-    answer = Answer(Message("calc.season_title"), results, design_working(case), [listing], case_warnings(case, given))
+    answer = Answer(
+        Message("calc.season_title"), results, design_working(case), [listing], case_warnings([case], given)
+    )
     show(answer, as_json, language)
 
 
@@ -130,12 +132,14 @@ def _section(given: Mapping[str, Any], plot: Path | None, as_json: bool, languag
     if plot:
         curves = [
             Curve(Message("calc.water_table"), distance, case.drain_depth_m - head),
-            Curve(Message("calc.drains"), [0, spacing_m], [case.drain_depth_m] * 2, "points"),
+            Curve(Message("calc.drains"), [0, spacing_m], [float(case.drain_depth_m)] * 2, "points"),
             *_levels(case, spacing_m, with_soil=True),
         ]
         labels = Message("calc.section_title"), Message("calc.distance_m"), Message("calc.depth_m")
         save_chart(Chart(*labels, curves, depth_axis=True), plot, language)
-    answer = Answer(Message("calc.section_title"), results, design_working(case), [listing], case_warnings(case, given))
+    answer = Answer(
+        Message("calc.section_title"), results, design_working(case), [listing], case_warnings([case], given)
+    )
     show(answer, as_json, language)
 
 
