@@ -94,6 +94,14 @@ def test_no_text_overlaps_another_or_leaves_the_paper(case, request):
         assert shapely.box(0, 0, *page.size_mm).buffer(-5).contains([each.box for each in page.texts]).all()
 
 
+def test_no_label_hides_a_junction_or_a_pipes_end(plain):
+    page = plans(plain)[1]
+    ends = shapely.multipoints(
+        [to_paper(page)(pipe.xyz[end, :2]) for pipe in plain.result.network.pipes for end in (0, -1)]
+    )
+    assert [each.text for each in page.texts if "Ø" in each.text and each.box.intersects(ends)] == []
+
+
 def test_the_plans_use_no_colour(awkward):
     assert all(red == green == blue for page in plans(awkward) for red, green, blue in page.colours)
 

@@ -2,12 +2,16 @@ import csv
 import re
 from collections import defaultdict
 
+import geopandas
 import numpy as np
 import pytest
 import shapely
 from pypdf import PdfReader
 
+from drainplan.deliverables.crew.stations import stake_pipes
 from drainplan.deliverables.data_files import write_data_files
+from drainplan.deliverables.drawings.crew_plans import write_plans
+from drainplan.deliverables.drawings.crew_profiles import pipe_profiles, write_profiles
 from drainplan.deliverables.drawings.profile_sheets import Profile, add_profiles
 from drainplan.deliverables.drawings.sheets import SheetSet
 from drainplan.project import Project
@@ -59,6 +63,35 @@ def test_the_band_and_the_stake_out_agree_row_for_row(plain, tmp_path):
         rows = [row for row in stakes if row["point"].startswith(f"{name}.")]
         staked = [[float(row[column]) for column in ("chainage_m", "ground_m", "invert_m", "cut_m")] for row in rows]
         assert band(texts) == pytest.approx(np.array(staked), abs=1e-9)
+
+
+def test_the_sheets_of_a_searched_design_agree_with_its_layers(small_design, tmp_path):
+    result, folder = small_design
+    staked = stake_pipes(result.network, result.surfaces.terrain, 25)
+    write_plans(result, staked, tmp_path / "plans.pdf")
+    write_profiles(result, pipe_profiles(result, staked), tmp_path / "profiles.pdf")
+    found, plan = panels(tmp_path / "profiles.pdf"), read_pages(tmp_path / "plans.pdf")[1]
+    rows = [
+        row
+        for name in ("laterals", "collectors")
+        for row in geopandas.read_file(folder / "design.gpkg", layer=name).itertuples()
+    ]
+    assert len(rows) == len(found) > 3
+    for row in rows:
+        chainage, _, invert, _ = band(found[row.id]).T
+        laid = shapely.line_interpolate_point(shapely.reverse(row.geometry), chainage)
+        # Half a millimetre of rounding, and the fall in half a centimetre of chainage.
+        assert invert == pytest.approx(shapely.get_z(laid), abs=0.0007)
+        assert f"{row.id}  Ø{row.inner_mm:g}  {row.geometry.length:.1f} m" in plan.words
+    assert plan.overlaps() == []
+
+
+def test_a_drop_shows_its_height_and_not_a_grade(tmp_path):
+    at, bed = np.array([0, 40, 40.01, 80]), np.array([100, 99.8, 99.2, 99.0])
+    sheets = SheetSet(Project(), None, "Profiles")
+    add_profiles(sheets, [Profile("D1", "", "", at, bed, 0, at, bed + 1, at)], "Profiles")
+    sheets.save(tmp_path / "drop.pdf")
+    assert "0.500 0.60m 0.500" in read_pages(tmp_path / "drop.pdf")[0].words
 
 
 def test_grades_junctions_and_the_outlets_water_are_shown(plain):

@@ -21,7 +21,7 @@ FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
     "--disable-component-update --disable-sync --disable-dev-shm-usage"
 )
-# Where a point at this share of the named pipe's length is on the screen.
+# Where the middle of the named pipe is on the screen.
 PLACE_ON_SCREEN = """
     const line = [...document.querySelectorAll("#plan .pipe")].find((each) => each.textContent === arguments[0]);
     line.scrollIntoView({block: "center"});
@@ -104,7 +104,7 @@ def test_users_text_is_shown_as_typed_and_is_never_markup(browser, awkward):
 def test_it_prints_with_the_verdict_first_and_a_profile(browser, awkward):
     visit(browser, awkward)
     pages = [page.extract_text() for page in PdfReader(io.BytesIO(base64.b64decode(browser.print_page()))).pages]
-    assert "No construya" in pages[0] and "98.090" in pages[0] + pages[1]  # the outlet's invert
+    assert "No construya" in pages[0] and "98.492" in pages[0] + pages[1]  # the upper invert of the longest pipe
     assert "Supuestos" in "".join(pages[2:]) and "Haga clic" not in "".join(pages)
 
 
@@ -115,7 +115,9 @@ def rewritten(result, folder):
 
 
 @pytest.mark.parametrize(("share", "style", "figure"), [(0.9496, "warn", "94.9 %"), (0.95, "good", "95.0 %")])
-def test_the_verdict_shows_a_missed_share_and_never_rounds_it_up(fishbone_design, tmp_path, share, style, figure):
+def test_the_verdict_shows_a_missed_share_and_never_rounds_it_up_to_the_aim(
+    fishbone_design, tmp_path, share, style, figure
+):
     proof = replace(fishbone_design.proof, water_table=replace(fishbone_design.proof.water_table, drained_share=share))
     result = replace(
         fishbone_design, proof=proof, network=NO_NETWORK, surfaces=replace(fishbone_design.surfaces, fits={})

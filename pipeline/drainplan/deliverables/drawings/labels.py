@@ -14,8 +14,8 @@ from drainplan.raster import FloatArray
 _PAD_MM = 0.4
 _LEADER = Pen(INK, 0.13)
 _LEADER_LENGTHS_MM = (4, 7, 11, 16, 22, 30, 40, 55, 75, 100, 140, 200)
-_COVERED_LINE_MM = 30  # a leader this much longer is better than a label that hides one line
-_CROSSED_LINE_MM = 2
+# What each fault of a label costs, as millimetres of leader; a millimetre of line hidden costs one more.
+_HIDES_LINE_MM, _HIDES_END_MM, _CROSSES_LINE_MM = 15, 60, 2
 _SHARES = np.array([0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.17, 0.83, 0.08, 0.92, 0.0, 1.0])
 
 
@@ -27,7 +27,7 @@ class Labels:
         self._area = area.inset(0.5)
         self._taken: list[shapely.Geometry] = []
         self._leaders: list[shapely.Geometry] = []
-        self._linework = shapely.STRtree([])
+        self._linework = self._ends = shapely.STRtree([])
 
     def keep_clear(self, shapes: Iterable[shapely.Geometry]) -> None:
         """No label may cover these."""
@@ -36,6 +36,7 @@ class Labels:
     def avoid(self, lines: Iterable[shapely.Geometry]) -> None:
         """A label covers these only where it has no better place."""
         self._linework = shapely.STRtree([*self._linework.geometries, *lines])
+        self._ends = shapely.STRtree(shapely.boundary(self._linework.geometries))
 
     def along(self, line: shapely.LineString, text: str, size_pt: float, *, bold: bool = False) -> bool:
         """Beside a straight stretch: above it, or below it where no neighbour could claim the label."""
@@ -64,14 +65,14 @@ class Labels:
             self._write(boxes[free.argmax()], angles[free.argmax()], text, size_pt, colour=colour, backing=True)
         return bool(free.any())
 
-    def beside(self, xy: ArrayLike, text: str, size_pt: float, gap_mm: float = 1.2, colour: str = INK) -> bool:
+    def beside(self, xy: ArrayLike, text: str, size_pt: float, gap_mm: float = 1.2) -> bool:
         width, height = self._extent(text, size_pt, False)
         sides = np.array([(1, 0.75), (1, -0.75), (-1, 0.75), (-1, -0.75), (0, 1), (0, -1), (1, 0), (-1, 0)])
         centres = np.asarray(xy) + sides * [width / 2 + gap_mm, height / 2 + gap_mm]
         boxes = _rectangles(centres, np.zeros(len(sides)), width, height)
         cost = np.where(self._free(boxes), _hits(self._linework, boxes), np.inf)
         if np.isfinite(cost.min()):
-            self._write(boxes[cost.argmin()], 0, text, size_pt, colour=colour)
+            self._write(boxes[cost.argmin()], 0, text, size_pt)
         return bool(np.isfinite(cost.min()))
 
     def pointing(
@@ -95,8 +96,9 @@ class Labels:
             # The leader's first stretch lies in the symbol that it points to.
             strokes = shapely.linestrings(np.stack([points[which] + away * 2.5, tips], axis=1))
             crossings = _hits(self._linework, strokes) + 5 * _hits(leaders, strokes) + 100 * _hits(labels, strokes)
-            cost = length + _COVERED_LINE_MM * _hits(self._linework, boxes) + _CROSSED_LINE_MM * crossings
-            cost = np.where(self._free(boxes), cost + (angles != angles_deg[0]), np.inf)
+            cost = length + _CROSSES_LINE_MM * crossings + (angles != angles_deg[0])
+            cost = np.where(self._free(boxes), cost, np.inf)
+            cost[cost < least] += self._hiding_cost(boxes[cost < least])
             if cost.min() < least:
                 n = cost.argmin()
                 least, best = cost[n], (boxes[n], angles[n], points[which[n]], tips[n])
@@ -109,6 +111,12 @@ class Labels:
         self._page.shapes([box.exterior.coords], _LEADER, "white")
         self._write(box, angle, text, size_pt, bold=bold)
         return True
+
+    def _hiding_cost(self, boxes: np.ndarray) -> FloatArray:
+        box, line = self._linework.query(boxes, predicate="intersects")
+        hidden = shapely.length(shapely.intersection(boxes[box], self._linework.geometries[line]))
+        hidden_mm = np.bincount(box, hidden, minlength=len(boxes))
+        return np.asarray(hidden_mm + _HIDES_LINE_MM * (hidden_mm > 0) + _HIDES_END_MM * _hits(self._ends, boxes))
 
     def _extent(self, text: str, size_pt: float, bold: bool) -> tuple[float, float]:
         return self._page.width(text, size_pt, bold=bold) + 2 * _PAD_MM, size_pt * PT_MM * 1.05

@@ -60,7 +60,7 @@ class Plan:
 def add_plans(sheets: SheetSet, plan: Plan) -> None:
     frame = Box(sheets.body.left + 6, sheets.body.bottom + 6, sheets.body.right - _PANEL_MM, sheets.body.top - 3)
     ground = shapely.GeometryCollection([plan.outline, *(line.line for line in plan.lines)])
-    for scale in _scales(sheets, plan, frame, Box(*ground.bounds)):
+    for scale in _scales(sheets, plan, frame, ground):
         tiles = _tiles(ground, frame, scale)
         views = [View(sheets.blank_page(), frame, tile.centre, scale) for tile in tiles]
         homes = _homes(plan.lines, tiles)
@@ -81,8 +81,8 @@ def add_plans(sheets: SheetSet, plan: Plan) -> None:
         _draw_panel(view, plan, sheets, _draw_key_map(view, plan, sheets, numbered, sheet.number))
 
 
-def _scales(sheets: SheetSet, plan: Plan, frame: Box, ground: Box) -> list[int]:
-    """To try in turn: first the smallest drawing on which a label fits between the closer lines."""
+def _scales(sheets: SheetSet, plan: Plan, frame: Box, ground: shapely.Geometry) -> list[int]:
+    """To try in turn: first the largest drawing on the fewest sheets where a label fits between the closer lines."""
     if sheets.project.drawings.plan_scale:
         return [sheets.project.drawings.plan_scale]
     lines = np.array([line.line for line in plan.lines if line.line.length > 20], dtype=object)
@@ -91,8 +91,12 @@ def _scales(sheets: SheetSet, plan: Plan, frame: Box, ground: Box) -> list[int]:
     gaps_m = shapely.distance(middles[near], lines[other])
     closest_m = np.full(max(len(lines), 1), 12.0)
     np.minimum.at(closest_m, near[gaps_m > 1], gaps_m[gaps_m > 1])
-    limit = min(np.quantile(closest_m, 0.15) * 1000 / _LABEL_GAP_MM, _scale_to_fit(ground, frame.inset(_OVERLAP_MM)))
-    return [scale for scale in reversed(SCALES) if scale <= limit]
+    limit = np.quantile(closest_m, 0.15) * 1000 / _LABEL_GAP_MM
+    scales = [scale for scale in reversed(SCALES) if scale <= limit]
+    fewest = len(_tiles(ground, frame, scales[0]))
+    while len(scales) > 1 and len(_tiles(ground, frame, scales[1])) <= fewest:
+        del scales[0]
+    return scales
 
 
 def _scale_to_fit(ground: Box, room: Box) -> int:
@@ -175,7 +179,8 @@ def _main_directions_deg(lines: np.ndarray) -> list[float]:
 def _draw_overview(sheets: SheetSet, plan: Plan, frame: Box, ground: Box, tiles: dict[int, Box]) -> View:
     view = View(sheets.blank_page(), frame, ground.centre, _scale_to_fit(ground, frame.inset(4)))
     above = [layer for layer in plan.above if layer.on_overview]
-    _draw_content(view, plan, above)
+    plainer = [line if line.is_main else replace(line, style=replace(line.style, arrow=False)) for line in plan.lines]
+    _draw_content(view, replace(plan, lines=plainer), above)
     limits = Style(say("drawings.sheet_limits", sheets.language), Pen(GREY, 0.3, (4, 1.5)))
     view.draw([shapely.box(*tile) for tile in tiles.values()], limits)
     for number, tile in tiles.items():

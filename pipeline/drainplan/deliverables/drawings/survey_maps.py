@@ -95,7 +95,7 @@ def draw_wells(
         value = say("files.dry", language) if dry[n] else wording(values[n])
         at, gap_mm = view.to_page((wells.x[n], wells.y[n])), 1.3 if dry[n] else 0.8
         view.labels.beside(at, value, 6, gap_mm)
-        view.labels.beside(at, wells.name[n], 5, gap_mm, "#4a4a4a")
+        view.labels.beside(at, wells.name[n], 5, gap_mm)
 
 
 def draw_contours(view: View, contours: Sequence[Contour], name: str, colour: str) -> None:

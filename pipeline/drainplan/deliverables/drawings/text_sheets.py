@@ -51,7 +51,7 @@ class TextSheets:
         self._need(size_pt * LEADING * 5)
         self._row(header, widths, text_columns, bold=True)
         for row in rows:
-            depth = max(len(page.wrap(cell, width - 2, size_pt)) for cell, width in zip(row, widths, strict=True))
+            depth = max(len(page.wrap(cell, width - 2.9, size_pt)) for cell, width in zip(row, widths, strict=True))
             if self._need(depth * size_pt * LEADING + 1.2):
                 self._row(header, widths, text_columns, bold=True)
             self._row(row, widths, text_columns, bold=False)
@@ -77,7 +77,7 @@ class TextSheets:
     def _row(self, cells: Sequence[str], widths: Sequence[float], text_columns: int, *, bold: bool) -> None:
         page, size_pt, left, depth = self._sheet.page, self._size_pt - 1, self._left, 1
         for column, (cell, width) in enumerate(zip(cells, widths, strict=True)):
-            lines = page.wrap(cell, width - 2, size_pt, bold=bold)
+            lines = page.wrap(cell, width - 2.9, size_pt, bold=bold)
             for n, line in enumerate(lines):
                 y = self._top - 0.6 - (n + 0.5) * size_pt * LEADING
                 if column < text_columns:

@@ -54,8 +54,10 @@ def _verdict(result: DesignResult) -> tuple[str, str]:
     """A style class, and the sentence."""
     network, language = result.network, result.project.language
     share, wanted = result.proof.water_table.drained_share, result.project.network.target_drained_share
-    # Rounded down, so that 99.96 % does not read as the whole field.
-    figures = {"percent": np.floor(1000 * share + 1e-6) / 10, "target_m": result.spacing.basis.water_table_depth_m}
+    percent = round(100 * share, 1)
+    if share < wanted <= percent / 100 + 1e-9:  # a near miss must not be rounded up to the aim
+        percent -= 0.1
+    figures = {"percent": percent, "target_m": result.spacing.basis.water_table_depth_m}
     drained = say("report.verdict_drained", language, tolerance_m=DRAINED_TOLERANCE_M, **figures)
     if network.violations:
         return "bad", f"{say('report.verdict_broken', language, count=len(network.violations))} {drained}"

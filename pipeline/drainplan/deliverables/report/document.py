@@ -48,7 +48,10 @@ def picture_uri(source: Path | io.BytesIO) -> str:
     """A picture as the `src` of an image, in 256 colours: a third of the size, and no different to the eye."""
     stream = io.BytesIO()
     with Image.open(source) as picture:
-        picture.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(stream, "PNG")
+        indexed = picture.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
+    # Averaging turns the paper a faint grey, which a printer would dither.
+    indexed.putpalette([255 if level > 251 else level for level in indexed.getpalette() or []])
+    indexed.save(stream, "PNG")
     return "data:image/png;base64," + base64.b64encode(stream.getvalue()).decode("ascii")
 
 

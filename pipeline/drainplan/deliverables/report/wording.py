@@ -26,9 +26,9 @@ def working_table(steps: Sequence[Step], language: Language) -> TextTable:
 
 
 def _value(step: Step, language: Language) -> str:
-    value, day = step.value, say("report.day", language)
+    value = step.value
     if isinstance(value, Message):
         value = value.text(language)
     elif not isinstance(value, str):
         value = grouped(value, 0) if abs(value) >= 1000 else known(value, ".4g")
-    return f"{value} {step.unit.replace('day', day)}".strip()
+    return f"{value} {step.unit}".strip()

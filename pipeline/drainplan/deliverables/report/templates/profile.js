@@ -82,5 +82,6 @@
     section.scrollIntoView({ block: "nearest" });
   });
   chooser.addEventListener("change", () => show(chooser.selectedIndex));
-  show(0);
+  const lengths = profiles.map(({ vertices }) => vertices[vertices.length - 1][0]);
+  show(lengths.indexOf(Math.max(...lengths)));
 })();
