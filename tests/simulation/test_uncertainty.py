@@ -21,7 +21,7 @@ GRID = Grid.covering(FIELD.bounds, 5)
 WELLS = np.mgrid[0:401:100, 0:401:100].reshape(2, -1).T.astype(float)
 
 
-def proof_of(spacing_m, sd, **settings):
+def proof_of(spacing_m, sd, area=None, **settings):
     field, drains, _ = parallel_drains(spacing_m, shift_m=1.25, length_m=100)
     aquifer = make_aquifer(field)
 
@@ -31,10 +31,13 @@ def proof_of(spacing_m, sd, **settings):
     surfaces = SimpleNamespace(
         terrain=aquifer.terrain,
         conductivity=SimpleNamespace(sd=even(sd)),
+        water_depth=SimpleNamespace(values=even(0.7), sd=even(0.1)),
         fits={"conductivity": SimpleNamespace(chosen=MODEL, xy=WELLS)},
     )
     spacing = SimpleNamespace(basis=aquifer.basis, soil=Soil((SoilLayer(even(2.7), even(0.225), 1.0),)))
-    return field, prove(Project.model_validate(settings), SimpleNamespace(field=field), surfaces, spacing, drains)
+    return field, prove(
+        Project.model_validate(settings), SimpleNamespace(field=field), surfaces, spacing, drains, area=area
+    )
 
 
 @pytest.mark.parametrize("spacing_m", [20, 25, 30])
@@ -79,3 +82,14 @@ def test_holes_go_where_the_outcome_is_in_doubt_and_away_from_wells():
     before, after = (kriging_sd(MODEL, wells, doubtful) ** 2 for wells in (WELLS, np.vstack([WELLS, places[0]])))
     after[np.abs(doubtful - places[0]).max(axis=1).argsort()[:16]] = 0
     assert holes[0].benefit == pytest.approx((1 - after / before).sum() * 25 / 1e4, rel=0.05)
+
+
+@pytest.mark.parametrize(("east_m", "share"), [(50, 1.0), (0, 0.0)])
+def test_outside_the_wet_land_the_surveyed_water_table_stands(east_m, share):
+    field, proof = proof_of(20, 0.4, area=shapely.box(0, 0, 1.25 + 2 * east_m, 200 * share))
+    simulated = 100 * share / 140  # five of the seven strips, all drained; the surveyed 0.7 m is too shallow
+    assert proof.water_table.drained_share == pytest.approx(simulated, abs=0.005)
+    assert proof.wet_areas.area == pytest.approx((1 - simulated) * field.area, rel=0.02)
+    assert proof.water_table.depth_m.sample(130, 50) == pytest.approx(0.7)
+    assert proof.probability.sample(130, 50) == pytest.approx(ndtr(-1))
+    assert proof.warnings == ()

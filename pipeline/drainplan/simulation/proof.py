@@ -11,6 +11,7 @@ from drainplan.messages import Message
 from drainplan.project import Project
 from drainplan.raster import FloatArray, Grid, IntArray, Raster
 from drainplan.simulation.model import DRAINED_TOLERANCE_M, Proof, WaterTable
+from drainplan.simulation.partial import with_surveyed_rest
 from drainplan.simulation.steady import Aquifer, prepare_aquifer, solve_water_table
 from drainplan.simulation.uncertainty import chance_of_target, suggest_holes
 from drainplan.spacing.model import Spacing
@@ -28,9 +29,16 @@ def prove(
     spacing: Spacing,
     drains: Sequence[shapely.LineString],
     radii_m: Sequence[float] | None = None,
+    *,
+    area: shapely.Geometry | None = None,
 ) -> Proof:
-    """Simulate the drains in the median soil, and in soils as much tighter and more open as the survey allows."""
-    aquifer = prepare_aquifer(survey.field, surfaces.terrain, spacing, spacing.soil, project.simulation.cell_m)
+    """Simulate the drains in the median soil, and in soils as much tighter and more open as the survey allows.
+
+    With `area`, only that part of the field is simulated, and the rest keeps its surveyed water table.
+    """
+    wet_land = None if area is None else _polygons(shapely.intersection(area, survey.field))
+    simulated = wet_land or survey.field
+    aquifer = prepare_aquifer(simulated, surfaces.terrain, spacing, spacing.soil, project.simulation.cell_m)
     table = solve_water_table(aquifer, drains, radii_m=radii_m)
     least_depth_m = spacing.basis.water_table_depth_m - DRAINED_TOLERANCE_M
     sd = _ln_k_sd(project, surfaces, aquifer)
@@ -43,16 +51,15 @@ def prove(
 
     probability = Raster(aquifer.mesh.grid, np.where(aquifer.mesh.inside, chance_of_target(spare_depth_m), np.nan))
     warnings = [] if sd.any() else [Message("simulation.no_k_error")]
-    runoff_share = table.runoff_m3_day / (spacing.basis.recharge_m_day * survey.field.area)
-    if runoff_share > _FLOODED_SHARE:
+    runoff_share = table.runoff_m3_day / (spacing.basis.recharge_m_day * simulated.area)
+    if runoff_share > _FLOODED_SHARE and (wet_land is None or not wet_land.is_empty):
         warnings.append(Message("simulation.water_at_surface", share=100 * runoff_share))
-    return Proof(
-        water_table=table,
-        wet_areas=_wet_areas(aquifer, table, least_depth_m),
-        probability=probability,
-        suggested_holes=suggest_holes(survey.field, probability, surfaces.fits["conductivity"]) if sd.any() else (),
-        warnings=tuple(warnings),
-    )
+    holes = suggest_holes(simulated, probability, surfaces.fits["conductivity"]) if sd.any() else ()
+    if wet_land is not None:
+        table, probability = with_surveyed_rest(
+            table, probability, wet_land, survey.field, surfaces.water_depth, least_depth_m
+        )
+    return Proof(table, _wet_areas(survey.field, table, least_depth_m), probability, holes, tuple(warnings))
 
 
 def _ln_k_sd(project: Project, surfaces: Surfaces, aquifer: Aquifer) -> FloatArray:
@@ -63,9 +70,9 @@ def _ln_k_sd(project: Project, surfaces: Surfaces, aquifer: Aquifer) -> FloatArr
     return np.outer(mapped, surfaces.conductivity.sd.sample(aquifer.mesh.x, aquifer.mesh.y))
 
 
-def _wet_areas(aquifer: Aquifer, table: WaterTable, least_depth_m: float) -> shapely.MultiPolygon:
+def _wet_areas(field: shapely.Geometry, table: WaterTable, least_depth_m: float) -> shapely.MultiPolygon:
     """Traced on half cells, since a wet strip between two drains may be narrower than a cell."""
-    coarse = aquifer.mesh.grid
+    coarse = table.depth_m.grid
     grid = Grid(coarse.west, coarse.north, coarse.cell_m / 2, 2 * coarse.rows, 2 * coarse.columns)
     depth_m = np.vstack([table.depth_at(grid.x, y[:, None]) for y in np.array_split(grid.y, grid.rows // 100 + 1)])
     tracer = contourpy.contour_generator(grid.x, grid.y, depth_m, fill_type=contourpy.FillType.OuterOffset)
@@ -73,7 +80,12 @@ def _wet_areas(aquifer: Aquifer, table: WaterTable, least_depth_m: float) -> sha
     rings = [np.split(points, offset[1:-1]) for points, offset in zip(outlines, offsets, strict=True)]
     traced = np.array([shapely.Polygon(shell, holes) for shell, *holes in rings], dtype=object)
     patches = shapely.make_valid(traced[shapely.area(traced) >= _LEAST_WET_AREA_M2])
-    on_edge = ~shapely.contains(aquifer.field, patches)
-    patches[on_edge] = shapely.intersection(patches[on_edge], aquifer.field)
-    parts = shapely.get_parts(shapely.get_parts(patches))
+    shapely.prepare(field)
+    on_edge = ~shapely.contains(field, patches)
+    patches[on_edge] = shapely.intersection(patches[on_edge], field)
+    return _polygons(patches)
+
+
+def _polygons(shapes: shapely.Geometry | np.ndarray) -> shapely.MultiPolygon:
+    parts = shapely.get_parts(shapely.get_parts(shapes))
     return shapely.MultiPolygon(list(parts[shapely.area(parts) >= _LEAST_WET_AREA_M2]))
