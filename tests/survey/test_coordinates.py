@@ -4,6 +4,9 @@ import json
 import zipfile
 
 import ezdxf
+import geopandas as gpd
+import pandas as pd
+import pyogrio
 import pyproj
 import pytest
 import shapely
@@ -45,9 +48,15 @@ def test_zipped_layers(site, inner, archive):
     assert_clean(site.read(wells=zipped(site.folder, archive, "w.[!z][!m]*" if inner == "w.shp" else inner)), 1e-3)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_accents_survive_in_a_shapefile_with_no_cpg(site, encoding):
+    fields = FIELDS | {"well": ["Peña", *FIELDS["well"][1:]]}
+    gpd.GeoDataFrame(fields, geometry=POINTS, crs=CRS).to_file(site.folder / "w.shp", encoding=encoding)
+    (site.folder / "w.cpg").unlink()
+    assert site.read(wells="w.shp").wells.name[0] == "Peña"
+
+
 def test_an_open_document_sheet(site):
-    import pandas as pd
-    import pyogrio
 
     pyogrio.write_dataframe(pd.DataFrame(FIELDS | {"x": column("x"), "y": column("y")}), site.folder / "w.ods")
     assert_clean(site.read(wells="w.ods"))

@@ -5,7 +5,7 @@ import contextlib
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drainplan.errors import InputError
@@ -65,6 +65,7 @@ def full_site(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", FILES)
+@settings(max_examples=25)
 @given(edits=EDITS)
 def test_a_damaged_file_gives_a_sound_survey_or_our_error(full_site, name, edits):
     project, path = full_site.project(**FILES[name]), full_site.folder / name

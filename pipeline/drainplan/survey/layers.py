@@ -8,6 +8,8 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -80,14 +82,7 @@ def _read(
     scores = {name: _score(*found[:2], kinds, find_header) if compare else 0 for name, found in layers.items()}
     chosen = choose_part(path, "layer", scores, None if drawing else source.layer)
     file, layer, declared = layers[chosen]
-    frame = pyogrio.read_dataframe(
-        file,
-        layer=layer,
-        max_features=MAX_FEATURES + 1,
-        on_invalid="fix",
-        datetime_as_string=True,
-        encoding=source.encoding if file.suffix.lower() in (".shp", ".dbf") else None,
-    )
+    frame = _features(file, layer, source.encoding)
     name = f"{path.name}, layer {chosen}" if len(layers) > 1 else path.name
     if len(frame) > MAX_FEATURES:
         raise InputError(f"{name} has more than {MAX_FEATURES:,} features, the limit. Clip it to the field.")
@@ -102,6 +97,23 @@ def _read(
         fitting = _of_kinds(shapes, kinds)
         shapes, attributes = (shapes[fitting], attributes[fitting]) if fitting.any() else (shapes, attributes)
     return _attributes(name, attributes), shapes, crs
+
+
+def _features(file: Path, layer: str, encoding: str | None) -> pd.DataFrame:
+    read = partial(
+        pyogrio.read_dataframe,
+        file,
+        layer=layer,
+        max_features=MAX_FEATURES + 1,
+        on_invalid="fix",
+        datetime_as_string=True,
+    )
+    if file.suffix.lower() not in (".shp", ".dbf"):
+        return read()
+    if encoding is None and not any(file.with_suffix(suffix).exists() for suffix in (".cpg", ".CPG")):
+        with suppress(UnicodeError):  # with no .cpg, GDAL would take UTF-8 for Latin-1
+            return read(encoding="utf-8")
+    return read(encoding=encoding)
 
 
 def _unzipped(path: Path, scratch: Path) -> list[Path]:

@@ -11,7 +11,8 @@ from drainplan.messages import Message
 from drainplan.project import Project
 from drainplan.survey.auger import read_auger_tests
 from drainplan.survey.boundary import Area, read_boundary, read_obstacles
-from drainplan.survey.coordinates import Frame, choose_frame, crs_name
+from drainplan.survey.coordinates import Frame, choose_frame
+from drainplan.survey.crs import crs_name
 from drainplan.survey.datum import agree_with_dem
 from drainplan.survey.dem import Ground, read_barrier, read_ground
 from drainplan.survey.faults import Notes, listed
