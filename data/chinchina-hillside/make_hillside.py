@@ -40,11 +40,11 @@ def main():
         FOLDER / "ground.tif", "w", transform=transform, compress="deflate", predictor=3, **frame
     ) as tif:
         tif.write(ground_m(x, y).astype("float32"), 1)
-    field = shapely.Polygon([(60, 30), (335, 20), (345, 122), (200, 155), (55, 156)])
+    field = shapely.Polygon([(60, 30), (335, 20), (345, 116), (200, 155), (55, 156)])
     write_layer("boundary", {"Synthetic field": field})
     lines = {
         "D1": [(45, 170), (100, 162), (150, 163), (198, 163)],
-        "D2": [(375, 140), (300, 153), (250, 160), (198, 163)],
+        "D2": [(365, 128), (300, 146), (250, 158), (198, 163)],
         "G1": [(198, 170), (198, 12)],
     }
     write_layer("lines", {name: shapely.LineString(points) for name, points in lines.items()})

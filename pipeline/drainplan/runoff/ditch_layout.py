@@ -26,6 +26,7 @@ from drainplan.settings.runoff import DitchSettings
 _MOST_NESTED_CUTS = 5
 _SLOPE_SMOOTHING_M = 4.0  # the slope that counts is that of a strip, not of a clod
 _LEAST_BLOCK_M2 = 100.0
+_CONFLUENCE_M = 2.0  # a new waterway that comes this near another joins it
 _USABLE_LENGTH = 0.85  # of the greatest, since a ditch is longer than the contour beside it
 
 
@@ -48,11 +49,9 @@ def lay_out_ditches(
     broad = smoothed(ground, max(settings.smoothing_m, _SLOPE_SMOOTHING_M))
     edge = shapely.MultiLineString([part.exterior for part in shapely.get_parts(boundary)])
     hillside = Hillside(traced, slope_pct(broad), GradeTracer(traced, settings.grade_pct / 100), edge)
-    planner = _Planner(hillside, broad, list(waterways))
-    rows = planner.fill(field, planner.given, _MOST_NESTED_CUTS if settings.add_waterways else 0)
-    ends = shapely.points([row.line.coords[-1] for row in rows.rows] or np.empty((0, 2)))
-    used = _in_use(rows.added, ends)
-    return DitchLayout(hillside, tuple(rows.rows), tuple(used))
+    cuts = _MOST_NESTED_CUTS if settings.add_waterways else 0
+    filled = _Planner(hillside, broad, field).fill(field, list(waterways), cuts)
+    return DitchLayout(hillside, tuple(filled.rows), tuple(_in_use(filled)))
 
 
 @dataclass(frozen=True)
@@ -66,14 +65,17 @@ class _Filled:
 
     @property
     def length_m(self) -> float:
-        return sum(row.line.length for row in self.rows)
+        return float(sum(row.line.length for row in self.rows))
+
+    @property
+    def ends(self) -> FloatArray:
+        return np.array([row.line.coords[-1] for row in self.rows]).reshape(-1, 2)
 
 
 class _Planner:
-    def __init__(self, hillside: Hillside, broad: Raster, given: list[shapely.LineString]) -> None:
-        self._hillside, self._broad, self.given = hillside, broad, given
+    def __init__(self, hillside: Hillside, broad: Raster, field: shapely.Geometry) -> None:
+        self._hillside, self._broad, self._inland = hillside, broad, field.buffer(-1)
         self._downhill = FlowPaths(broad, [])
-        self._uphill = FlowPaths(Raster(broad.grid, -broad.values), [])
 
     def fill(self, area: shapely.Geometry, waterways: list[shapely.LineString], cuts_left: int) -> _Filled:
         blocks = [part for part in _cut(area, waterways).geoms if part.area > _LEAST_BLOCK_M2]
@@ -81,24 +83,37 @@ class _Planner:
         return _Filled([row for one in filled for row in one.rows], [line for one in filled for line in one.added])
 
     def _fill_block(self, block: shapely.Polygon, waterways: list[shapely.LineString], cuts_left: int) -> _Filled:
-        outlets, contour = shapely.MultiLineString(waterways), self._hardest_contour(block)
+        contour = self._hardest_contour(block)
         if contour is None:
             return _Filled([], [])
         spans = contour.length / (_USABLE_LENGTH * self._longest_m(contour))
-        if cuts_left and spans > 3:  # no divide can help, so spare the tracing
-            return self._with_waterway(block, waterways, cuts_left, contour, spans) or self._fill_block(
-                block, waterways, 0
-            )
-        options = [_Filled(Rows(self._hillside, block, outlets, hand).rows, []) for hand in (1, -1)]
-        if not any(option.rows and option.excess_m == 0 for option in _thorough(options)):
-            divided = _cut(block, [self._fall_line(contour, 0.5)])
-            options.append(_Filled(Rows(self._hillside, divided, outlets, 1).rows, []))
-        best = min(_thorough(options), key=lambda option: (option.excess_m, -_share_ending_on(option, outlets)))
-        if best.excess_m and cuts_left:
-            worst = max(best.rows, key=lambda row: row.excess_m)
-            cut = self._with_waterway(block, waterways, cuts_left, contour if spans > 1 else worst.line, spans)
-            return cut if cut and cut.excess_m < best.excess_m else best
+        # No divide can help so wide a block, so the tracing is spared.
+        if cuts_left and spans > 3 and (cut := self._with_waterway(block, waterways, cuts_left, contour, spans)):
+            return cut
+        best = self._without_waterway(block, shapely.MultiLineString(waterways), contour)
+        if cuts_left and (best.excess_m or not best.rows):
+            worst = max(best.rows, key=lambda row: row.excess_m, default=None)
+            across = worst.line if worst and spans < 2 and not contour.is_closed else contour
+            cut = self._with_waterway(block, waterways, cuts_left, across, spans)
+            if cut and (cut.excess_m < best.excess_m or not best.rows):
+                return cut
         return best
+
+    def _without_waterway(
+        self, block: shapely.Polygon, outlets: shapely.Geometry, contour: shapely.LineString
+    ) -> _Filled:
+        def faults(option: _Filled) -> tuple[float, bool, int]:
+            """Length that breaks a rule; no use of a waterway; outlets whose water runs back into the field."""
+            loose = option.ends[~shapely.dwithin(outlets, shapely.points(option.ends), JOINING_M)]
+            returning = shapely.contains_xy(self._inland, *self._hillside.climb(loose, -1.0).T)
+            return option.excess_m, len(loose) == len(option.rows), int(returning.sum())
+
+        options = [_Filled(Rows(self._hillside, block, outlets, hand).rows, []) for hand in (1, -1)]
+        excess_m, _, returning = min(map(faults, _thorough(options)))
+        if excess_m or returning or not any(option.rows for option in options):
+            divided = _cut(block, [self._fall_line(contour.interpolate(0.5, normalized=True))])
+            options.append(_Filled(Rows(self._hillside, divided, outlets, 1).rows, []))
+        return min(_thorough(options), key=faults)
 
     def _with_waterway(
         self,
@@ -110,14 +125,16 @@ class _Planner:
     ) -> _Filled | None:
         """Cut the block so that each side needs a whole number of pairs of ditches."""
         pairs = max(math.ceil(spans / 2), 2)
-        fall_line = self._fall_line(across, pairs // 2 / pairs)
-        start = across.interpolate(pairs // 2 / pairs, normalized=True)
-        pieces = shapely.get_parts(shapely.line_merge(fall_line.intersection(block.buffer(SLIT_M)), directed=True))
-        if not len(pieces):
+        start, others = across.interpolate(pairs // 2 / pairs, normalized=True), shapely.MultiLineString(waterways)
+        room = block.buffer(SLIT_M).difference(others.buffer(_CONFLUENCE_M))
+        pieces = shapely.get_parts(shapely.line_merge(self._fall_line(start).intersection(room), directed=True))
+        waterway = min(pieces, key=start.distance, default=None)
+        if waterway is None or waterway.length < 10:
             return None
-        waterway = min(pieces, key=start.distance)
         end = shapely.Point(waterway.coords[-1])
-        if waterway.length < 10 or not shapely.dwithin([self._hillside.edge, *waterways], end, JOINING_M).any():
+        if others.dwithin(end, _CONFLUENCE_M + SLIT_M):
+            waterway = shapely.LineString([*waterway.coords, shapely.shortest_line(end, others).coords[-1]])
+        elif not self._hillside.edge.dwithin(end, JOINING_M):
             return None
         filled = self.fill(block, [*waterways, waterway], cuts_left - 1)
         return _Filled(filled.rows, [waterway, *filled.added])
@@ -139,18 +156,22 @@ class _Planner:
         suited = [piece for piece in pieces if self._hillside.suits(shapely.get_coordinates(piece)).any()]
         return max(suited, key=lambda piece: piece.length / self._longest_m(piece), default=None)
 
-    def _fall_line(self, across: shapely.LineString, share: float) -> shapely.LineString:
-        """The line of steepest slope through a point of `across`, from the top down."""
-        start = shapely.get_coordinates(across.interpolate(share, normalized=True))
-        above: list[FloatArray] = []
+    def _fall_line(self, through: shapely.Point) -> shapely.LineString:
+        """The line of steepest slope, from the summit or the edge of the ground down to where water leaves it."""
+        points, sample = [shapely.get_coordinates(through)], self._broad.sample
         below: list[FloatArray] = []
-        self._uphill.follow(start, above)
-        self._downhill.follow(start, below)
-        # Beyond a summit the path is only the way out of a filled hollow of the upturned ground.
-        heights = self._broad.sample(*np.concatenate([start, *above]).T)
-        climbing = int(np.argmin(np.r_[np.diff(heights) > 0, False]))
-        points = np.concatenate([*above[:climbing][::-1], start, *below, start[:0]])
-        return shapely.LineString(points if len(points) > 1 else [start[0], start[0] + 0.01]).simplify(0.25)
+        self._downhill.follow(points[0], below)
+        step_m = self._broad.grid.cell_m
+        while step_m > 0.05 and self._downhill.in_sight(points[-1])[0]:
+            x, y = points[-1][0]
+            east, west, north, south = sample([x + 1, x - 1, x, x], [y, y, y + 1, y - 1])
+            heading = math.atan2(north - south, east - west)
+            higher = points[-1] + step_m * np.array([math.cos(heading), math.sin(heading)])
+            if sample(*higher.T) > sample(x, y) + 1e-3 * step_m:
+                points.append(higher)
+            else:
+                step_m /= 2
+        return shapely.LineString(np.concatenate([*points[::-1], *(below or points[:1])])).simplify(0.25)
 
 
 def _cut(area: shapely.Geometry, lines: Sequence[shapely.LineString]) -> shapely.MultiPolygon:
@@ -163,16 +184,11 @@ def _thorough(options: list[_Filled]) -> list[_Filled]:
     return [option for option in options if option.length_m >= 0.85 * fullest_m]
 
 
-def _share_ending_on(option: _Filled, outlets: shapely.Geometry) -> float:
-    on_outlet = [outlets.dwithin(shapely.Point(row.line.coords[-1]), JOINING_M) for row in option.rows]
-    return round(sum(on_outlet) / max(len(on_outlet), 1), 1)
-
-
-def _in_use(added: list[shapely.LineString], ends: np.ndarray) -> list[shapely.LineString]:
+def _in_use(filled: _Filled) -> list[shapely.LineString]:
     """Each added waterway, from just above the first ditch or waterway that ends on it."""
     used: list[shapely.LineString] = []
-    for line in reversed(added):  # a later one may discharge into an earlier one
-        mouths = np.concatenate([ends, shapely.get_point(np.array(used, dtype=object), -1)])
+    for line in reversed(filled.added):  # a later one may discharge into an earlier one
+        mouths = shapely.points(np.concatenate([filled.ends, *([other.coords[-1]] for other in used)]))
         mouths = mouths[shapely.dwithin(line, mouths, JOINING_M)]
         if len(mouths):
             head_m = max(float(shapely.line_locate_point(line, mouths).min()) - 2, 0)

@@ -17,7 +17,7 @@ _SHORTEST_M = 10.0
 _HEAD_CLEARANCE_M = 2.0  # a ditch starts this far from a waterway, so as not to draw its water
 _CROWDED = 0.6  # of the spacing, over much of a ditch
 _TOO_CLOSE = 0.25  # of the spacing, anywhere along it
-_LONGEST_TRACE_M = 3000.0
+_LONGEST_TRACE_M = 1500.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,7 @@ class Rows:
         shapely.prepare([self._block, self._fence, self._waterways])
         self.rows: list[Row] = []
         self._lines = np.empty(0, dtype=object)
-        self._refused: list[shapely.Geometry] = []
+        self._refused: dict[int, list[shapely.Geometry]] = {1: [], -1: []}  # so as not to trace them again
         for seed in self._seeds():
             if first := self._place(seed[None], hand):
                 self._spread(first)
@@ -103,8 +103,7 @@ class Rows:
         """Add a ditch through the first of `seeds` that has room for one."""
         seeds = seeds[shapely.contains_xy(self._block, *seeds.T) & self._hillside.suits(seeds)]
         for seed, spacing_m in zip(seeds, self._spacing_m(seeds), strict=True):
-            point = shapely.Point(seed)
-            if self._crowded(point, _CROWDED * spacing_m) or shapely.dwithin(self._refused, point, 1.0).any():
+            if self._crowded(shapely.Point(seed), _CROWDED * spacing_m):
                 continue
             row = self._through((seed[0], seed[1]), hand)
             if not (row and row.has_outlet):
@@ -117,7 +116,9 @@ class Rows:
         return None
 
     def _through(self, seed: Point, hand: int) -> Row | None:
-        hillside = self._hillside
+        hillside, refused = self._hillside, self._refused[hand]
+        if shapely.dwithin(refused, shapely.Point(seed), 0.15 * self._spacing_m(np.array([seed]))).any():
+            return None
         down, up = (hillside.tracer.trace(seed, hand, way, self._fence, _LONGEST_TRACE_M) for way in (True, False))
         if len(down.points) + len(up.points) < 3:
             return None
@@ -125,6 +126,7 @@ class Rows:
         end = shapely.Point(down.points[-1])
         has_outlet = down.stopped and bool(shapely.dwithin([hillside.edge, self._waterways], end, 2 * SLIT_M).any())
         if down.stopped and not has_outlet:  # it runs into a divide or an obstacle
+            refused.append(line)
             return None
         if self._waterways.dwithin(shapely.Point(up.points[-1]), 2 * SLIT_M):
             line = shapely.ops.substring(line, _HEAD_CLEARANCE_M, max(line.length, _HEAD_CLEARANCE_M))
@@ -132,7 +134,7 @@ class Rows:
         # Across a divide, two ditches start back to back.
         clear = np.hypot(*(xy - xy[0]).T) > _TOO_CLOSE * self._spacing_m(xy) + 1
         if line.length < _SHORTEST_M or not line.is_simple or self._squeezed(line, xy[clear]) or self._idle(line):
-            self._refused.append(line)
+            refused.append(line)
             return None
         slope_pct = hillside.slope_along(xy)
         return Row(line, hand, Strip(slope_pct, float(ditch_interval_m(slope_pct))), has_outlet)
@@ -158,8 +160,10 @@ class Rows:
     def _squeezed(self, line: shapely.LineString, xy: FloatArray) -> bool:
         if shapely.intersects(self._lines, line).any():
             return True
+        if not len(xy):
+            return False
         least_m = _TOO_CLOSE * np.minimum(self._spacing_m(xy), ditch_spacing_m(self._hillside.slope_along(xy)))
-        near = self._lines[shapely.dwithin(self._lines, line, least_m.max(initial=0))]
+        near = self._lines[shapely.dwithin(self._lines, line, least_m.max())]
         points = shapely.points(xy)
         close = shapely.dwithin(near[:, None], points, least_m).any(axis=0)
         return any(self._crowded(point, m) for point, m in zip(points[close], least_m[close], strict=True))

@@ -15,8 +15,8 @@ from drainplan.raster import BoolArray, FloatArray, Grid, IntArray, Raster
 from drainplan.runoff.terrain import drain, routing_grid
 
 NOWHERE = -1
-_BANK_CELLS = 1.5  # water that stops, or runs for long, this near a line is in it
-_STEPS_ALONGSIDE = 8
+_BANK_CELLS = 1.5  # water that stops this near a line, or runs along it, is in it
+_ALONG_COSINE = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,19 +31,26 @@ class FlowPaths:
         """`unsurveyed` is 1 where the ground is not known: water that gets there is lost from sight."""
         self.ground, self.lines, self.grid = ground, lines, routing_grid(ground.grid)
         self._lost = unsurveyed.on(self.grid).values > 0.5 if unsurveyed else np.zeros(self.grid.shape, dtype=bool)
-        pieces = [shapely.get_coordinates(shapely.segmentize(line, 2 * self.grid.cell_m)) for line in lines]
+        pieces = [
+            shapely.get_coordinates(shapely.segmentize(shapely.remove_repeated_points(line), 2 * self.grid.cell_m))
+            for line in lines
+        ]
         self._owner = np.repeat(np.arange(len(lines)), [len(xy) - 1 for xy in pieces])
         self._pieces = np.concatenate([np.empty((0, 2, 2)), *(np.stack([xy[:-1], xy[1:]], axis=1) for xy in pieces)])
         self._tree = shapely.STRtree(shapely.linestrings(self._pieces))
         self._crossed = cells_under(self.grid, lines)
         self._near = ndimage.binary_dilation(self._crossed, np.ones((5, 5)))
+        self._bearing = np.zeros((self._near.size, 2))  # of the nearest line, as a unit vector
+        near = np.flatnonzero(self._near)
+        if len(near):
+            ahead = np.diff(self._pieces[self._tree.nearest(shapely.points(self._centres(near)))], axis=1)[:, 0]
+            self._bearing[near] = ahead / np.hypot(*ahead.T)[:, None]
         self._drainage = drain(ground.on(self.grid), self._crossed | self._lost)
 
     def follow(self, starts: FloatArray, trail: list[FloatArray] | None = None) -> Arrivals:
         """Every step lowers a path, so every path ends. `trail` collects the points passed."""
         xy, line, length_m = starts.copy(), np.full(len(starts), NOWHERE), np.zeros(len(starts))
         level = self._drainage.level.sample(*xy.T)
-        alongside = np.zeros(len(xy), dtype=np.int64)
         moving = np.flatnonzero(self.in_sight(xy))
         while len(moving):
             here = xy[moving]
@@ -52,10 +59,10 @@ class FlowPaths:
             near = self._near.ravel()[self._cell(here)]
             met = np.full(len(here), NOWHERE)
             met[near], there[near] = self._first_crossing(here[near], there[near])
-            alongside[moving] = np.where(near, alongside[moving] + 1, 0)
+            along = ((there - here) * self._bearing[self._cell(here)]).sum(axis=1) > _ALONG_COSINE * self.grid.cell_m
             # A line drawn along a valley floor lies beside the water's path, which may never cross it.
-            beside = near & (met == NOWHERE) & (stopped | ~smooth | (alongside[moving] > _STEPS_ALONGSIDE))
-            met[beside] = self._line_beside(here[beside])
+            beside = near & (met == NOWHERE) & (stopped | ~smooth | along)
+            met[beside] = self._line_beside(here[beside], stopped[beside])
             length_m[moving] += np.hypot(*(there - here).T)
             xy[moving], level[moving], line[moving] = there, lower, met
             if trail is not None:
@@ -71,6 +78,9 @@ class FlowPaths:
 
     def _cell(self, xy: FloatArray) -> IntArray:
         return _cell_index(self.grid, xy)
+
+    def _centres(self, cell: IntArray) -> FloatArray:
+        return np.column_stack([self.grid.x[cell % self.grid.columns], self.grid.y[cell // self.grid.columns]])
 
     def _heading(self, xy: FloatArray) -> FloatArray:
         fall = np.column_stack([self._drainage.east.sample(*xy.T), self._drainage.north.sample(*xy.T)])
@@ -88,7 +98,7 @@ class FlowPaths:
             around = np.array([self._cell(here[rough] + offset) for offset in offsets])
             cell = around[np.argmin(heights[around], axis=0), np.arange(len(rough))]
             cell = np.where(heights[cell] < level[rough], cell, self._drainage.lower[cell])
-            there[rough] = np.column_stack([grid.x[cell % grid.columns], grid.y[cell // grid.columns]])
+            there[rough] = self._centres(cell)
             lower[rough] = heights[cell]
         return there, lower, smooth
 
@@ -107,11 +117,16 @@ class FlowPaths:
         ends[step[first]] = here[step[first]] + share[first, None] * run[first]
         return met, ends
 
-    def _line_beside(self, xy: FloatArray) -> IntArray:
+    def _line_beside(self, xy: FloatArray, stopped: BoolArray) -> IntArray:
+        """Water that runs past a line's end is not beside it."""
         reach_m = _BANK_CELLS * self.grid.cell_m
         point, piece = self._tree.query_nearest(shapely.points(xy), max_distance=reach_m, all_matches=False)
-        met = np.full(len(xy), NOWHERE)
-        met[point] = self._owner[piece]
+        line, met = self._owner[piece], np.full(len(xy), NOWHERE)
+        start, end = self._pieces[piece, 0], self._pieces[piece, 1]
+        along = ((xy[point] - start) * (end - start)).sum(axis=1) / ((end - start) ** 2).sum(axis=1)
+        owners = np.r_[NOWHERE, self._owner, NOWHERE]
+        past = ((along < 0) & (owners[piece] != line)) | ((along > 1) & (owners[piece + 2] != line))
+        met[point] = np.where(past & ~stopped[point], NOWHERE, line)
         return met
 
 

@@ -39,7 +39,7 @@ def plan_runoff(project: Project, inputs: RunoffInputs) -> RunoffPlan:
         courses += laid_out_courses(layout, settings.ditches.added_waterways, courses)
         unserved, remarks = unserved_land(site, layout.hillside, [course.line for course in courses])
         warnings += remarks if layout.rows else [*remarks, Message("runoff.no_ditches")]
-        if added := [course.id for course in courses if course.kind == "waterway"]:
+        if added := [course.id for course in courses if course.kind == "waterway" and not course.settings]:
             warnings.append(Message("runoff.waterways_added", ids=", ".join(added)))
     works = _design(project, site, courses, rain.design, warnings) if courses else []
     return RunoffPlan(

@@ -17,7 +17,8 @@ from drainplan.settings.runoff import ChannelSettings
 from drainplan.settings.source import Source
 from drainplan.survey.boundary import read_boundary, read_obstacles
 from drainplan.survey.checksums import input_checksums
-from drainplan.survey.coordinates import Frame, choose_frame, crs_name
+from drainplan.survey.coordinates import Frame, choose_frame
+from drainplan.survey.crs import crs_name
 from drainplan.survey.dem import Ground, read_ground
 from drainplan.survey.faults import Notes
 from drainplan.survey.rain import read_rain

@@ -8,8 +8,8 @@ from drainplan.messages import Language, Message, say
 
 def key_figures(summary: Mapping[str, Any], language: Language) -> list[tuple[str, str]]:
     storm = summary["design_storm"]
-    intensity = f"{storm['intensity_mm_h'][0]:.1f} mm/h ({storm['duration_min'][0]:g} min)"
-    figures = [(say("runoff.design_storm", language, years=storm["return_period_years"]), intensity)]
+    name = say("runoff.design_storm", language, years=storm["return_period_years"])
+    figures = [(f"{name}, {storm['duration_min'][0]:g} min", f"{storm['intensity_mm_h'][0]:.1f} mm/h")]
     if summary["storms"]:
         record = say("runoff.storms_in", language, storms=summary["storms"], years=summary["record_years"])
         figures.append((say("runoff.record", language), record))

@@ -12,14 +12,14 @@ from drainplan.formulas.channels import flow_area_m2, hydraulic_radius_m
 from drainplan.messages import Language, Message, Step, say
 from drainplan.project import Project
 from drainplan.runoff.model import Channel, RunoffPlan
-from drainplan.survey.rain_model import Idf
+from drainplan.survey.rain_model import Idf, StormTable
 
 _MOST_FLAWS = 25
 _USUAL_MINUTES = (5, 10, 15, 20, 30, 45, 60, 120, 180, 360, 720, 1440)
-_DITCH_FIELDS = (
-    "id", "to_id", "slope_pct", "interval_m", "length_m", "longest_m", "area_ha", "flow_ls", "cap_ls", "bottom_m",
-    "depth_m", "vel_m_s", "earth_m3",
-)  # fmt: skip
+_DITCH_TABLES = (
+    ("id", "to_id", "slope_pct", "interval_m", "spacing_m", "length_m", "longest_m"),
+    ("id", "area_ha", "flow_ls", "cap_ls", "bottom_m", "depth_m", "vel_m_s", "earth_m3"),
+)
 _EARTH_FIELDS = ("id", "length_m", "bottom_m", "depth_m", "max_cut_m", "drops", "earth_m3")
 
 
@@ -28,6 +28,8 @@ def write_report(
 ) -> None:
     language, rain, history = project.language, plan.rain, plan.rain.history
     flaws_header, flaws = columns.printed(columns.flaw_columns(rain), language)
+    year_fields = ("year", "rain_mm") if isinstance(rain.record, StormTable) else ()
+    largest = max(plan.ditches, key=lambda ditch: ditch.peak.flow_m3_s, default=None)
     write_html(
         path,
         project,
@@ -39,13 +41,13 @@ def write_report(
         pictures={name: picture_uri(file) for name, file in pictures.items()},
         idf={Message(f"runoff.idf_{name}"): _idf_table(idf, language) for name, idf in rain.tables.items()},
         statistics=history and columns.printed(columns.statistics_columns(history), language),
-        years=history and columns.printed(columns.total_columns(history.years, "year"), language),
+        years=history and columns.printed(columns.total_columns(history.years, "year"), language, year_fields),
         flaws=(flaws_header, flaws[:_MOST_FLAWS]),
         more_flaws=len(flaws[_MOST_FLAWS:]),
         channels=[(work, columns.kind_name(work), _working(work)) for work in plan.channels],
-        ditches=columns.printed(columns.ditch_columns(plan.ditches), language, _DITCH_FIELDS),
-        ditch_working=plan.ditches and _working(max(plan.ditches, key=lambda ditch: ditch.peak.flow_m3_s)),
-        largest_ditch=max(plan.ditches, key=lambda ditch: ditch.peak.flow_m3_s, default=None),
+        ditches=[columns.printed(columns.ditch_columns(plan.ditches), language, names) for names in _DITCH_TABLES],
+        ditch_working=largest and _working(largest),
+        largest_ditch=largest,
         earthwork=columns.printed(columns.work_columns(plan.channels), language, _EARTH_FIELDS),
         notes=crew_notes(plan),
     )

@@ -1,0 +1,126 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+import shapely
+from shapely import affinity
+
+from tests.fields import SOUTH, WEST
+from tests.hillsides import cone, plane, planned, turned, valley, write_hillside
+
+SQUARE = shapely.box(0, 0, 120, 70)
+ABOVE = {"D1": (shapely.LineString([(-15, 76), (135, 73)]), {})}  # keeps the hill's water off
+CASES = {
+    "plane": {"ground": turned(plane, 25), "boundary": affinity.rotate(SQUARE, 25, (0, 0))},
+    "cone": {"ground": cone, "boundary": shapely.Point(0, 0).buffer(70)},
+    "valley": {
+        "ground": valley,
+        "boundary": shapely.box(-70, 0, 70, 90),
+        "waterways": [shapely.LineString([(0, 110), (0, -20)])],
+    },
+}
+
+
+def hillside(folder, ditches=None, **given):
+    return planned(write_hillside(folder, ditches=ditches or {}, **{"runoff_coefficient": 0.3} | given))
+
+
+def rules_broken(plan):
+    return {violation.rule for violation in plan.violations}
+
+
+@pytest.fixture(scope="module", params=CASES)
+def case(request, tmp_path_factory):
+    return hillside(tmp_path_factory.mktemp(request.param), **CASES[request.param]), CASES[request.param]["ground"]
+
+
+def test_the_ground_under_each_ditch_falls_at_the_design_grade(case):
+    plan, _ = case
+    assert len(plan.ditches) >= 5
+    for ditch in plan.ditches:
+        along_m = np.linspace(0, ditch.line.length, 40)
+        ground_m = plan.site.ground.sample(*shapely.get_coordinates(ditch.line.interpolate(along_m)).T)
+        # A 2 m chord across the tightest ring of the cone stands about 0.01 m off the ground.
+        assert ground_m == pytest.approx(ground_m[0] - 0.008 * along_m, abs=0.02)
+        assert np.polyfit(along_m, ground_m, 1)[0] == pytest.approx(-0.008, rel=0.03)
+        assert ditch.profile.grades == pytest.approx([0.008])
+
+
+def test_no_two_ditches_touch(case):
+    assert not any(a.line.intersects(b.line) for a, b in combinations(case[0].ditches, 2))
+
+
+def test_each_ditch_is_short_enough_and_ends_at_a_waterway_or_the_edge(case):
+    plan, _ = case
+    waterways = [*(line for _, line in plan.site.waterways), *(channel.line for channel in plan.channels)]
+    outlets = shapely.union_all([plan.site.boundary.exterior, *waterways])
+    for ditch in plan.ditches:
+        assert outlets.distance(shapely.Point(ditch.line.coords[-1])) < 0.05
+        assert ditch.line.length <= np.interp(ditch.strip.slope_pct, [6, 10, 14, 20], [160, 260, 300, 420])
+        assert ditch.capacity_m3_s >= ditch.peak.flow_m3_s
+    assert not plan.violations
+    assert plan.unserved.area < 0.02 * plan.site.field.area
+
+
+def test_ditches_lie_one_vertical_interval_apart_down_the_fall_line(case):
+    plan, ground = case
+    lines, ratios = shapely.MultiLineString([ditch.line for ditch in plan.ditches]), []
+    for ditch in plan.ditches:
+        x, y = np.array(ditch.line.interpolate(0.5, normalized=True).coords[0]) - [WEST, SOUTH]
+        up = np.array([ground(x + 0.5, y) - ground(x - 0.5, y), ground(x, y + 0.5) - ground(x, y - 0.5)])
+        ray = np.array([x + WEST, y + SOUTH]) - np.outer([1, 20], up / np.hypot(*up))
+        if len(below := shapely.get_coordinates(lines.intersection(shapely.LineString(ray))) - [WEST, SOUTH]):
+            ratios.append((ground(x, y) - ground(*below.T).max()) / min(0.68 + 8 * np.hypot(*up), 1.8))
+    assert np.median(ratios) == pytest.approx(1, abs=0.03)
+    assert max(ratios) < 1.15
+
+
+def test_the_published_ditch_comes_out_of_the_whole_job(tmp_path):
+    # Suárez de Castro: 30 %, 270 m, C 0.70 and 135 mm/h give 6.0 m, 42.5 L/s and a depth of 0.25 m.
+    field = shapely.box(0, 0, 270, 30)
+    plan = hillside(tmp_path, ground=lambda x, y: 100 + 0.3 * y, boundary=field, runoff_coefficient=0.7)
+    lower, upper = [ditch for ditch in plan.ditches if ditch.line.length > 269][:-3:-1]
+    assert lower.line.distance(upper.line) == pytest.approx(6.0, abs=0.02)
+    assert 1000 * lower.peak.flow_m3_s == pytest.approx(42.5, rel=0.02)
+    assert (lower.section.bottom_width_m, lower.section.depth_m) == (0.3, 0.25)
+    # The lower bank lies 0.4 m from the centre line, and so 0.12 m below it.
+    assert lower.max_cut_m == pytest.approx(0.37, abs=0.002)
+    assert "runoff.run_on" in [warning.key for warning in plan.warnings]
+
+
+def test_a_field_too_wide_gets_a_waterway_or_else_lists_the_long_ditches(tmp_path):
+    wide = {"ground": lambda x, y: 100 + 0.04 * y, "boundary": shapely.box(0, 0, 330, 80), "cell_m": 5}
+    plan = hillside(tmp_path, **wide)
+    assert [channel.kind for channel in plan.channels] == ["waterway"]
+    assert max(ditch.line.length for ditch in plan.ditches) <= 120
+    assert plan.channels[0].peak.area_ha == pytest.approx(
+        sum(d.peak.area_ha for d in plan.ditches if d.to_id), rel=0.01
+    )
+    assert not plan.violations
+    assert rules_broken(hillside(tmp_path, {"add_waterways": False}, **wide)) == {"length"}
+
+
+def test_water_that_spills_back_into_the_field_is_carried_by_the_next_ditch(tmp_path):
+    plan = hillside(tmp_path, boundary=shapely.Polygon([(0, 0), (180, 0), (90, 50)]), cell_m=4)
+    by_id, spilling = {ditch.id: ditch for ditch in plan.ditches}, [d for d in plan.ditches if d.spills_to]
+    assert spilling
+    for ditch in spilling:
+        below = by_id[ditch.spills_to]
+        assert below.peak.area_ha >= below.catchment.area_ha + ditch.peak.area_ha - 1e-9
+
+
+def test_ditches_keep_out_of_an_obstacle_and_do_not_end_on_it(tmp_path):
+    plan = hillside(tmp_path, boundary=SQUARE, lines=ABOVE, obstacles=[shapely.box(50, 20, 70, 50)], cell_m=4)
+    ends = shapely.points([ditch.line.coords[-1] for ditch in plan.ditches])
+    assert not any(ditch.line.intersects(plan.site.obstacles.buffer(-0.01)) for ditch in plan.ditches)
+    assert plan.site.boundary.exterior.distance(ends).max() < 0.05
+    assert not plan.violations
+
+
+@pytest.mark.parametrize(
+    ("slope", "key"), [(0.01, "runoff.too_flat"), (0.0, "runoff.too_flat"), (0.45, "runoff.too_steep")]
+)
+def test_land_outside_the_method_gets_no_ditches_and_a_warning(tmp_path, slope, key):
+    plan = hillside(tmp_path, ground=lambda x, y: 100.5 + slope * y, boundary=SQUARE, cell_m=5)
+    assert not plan.ditches
+    assert {key, "runoff.no_ditches"} <= {warning.key for warning in plan.warnings}
