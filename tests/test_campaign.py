@@ -13,17 +13,17 @@ from dataclasses import replace
 import geopandas
 import pytest
 import shapely
-from drainplan.cli.main import app
 from typer.testing import CliRunner
 
 import drainplan
 from drainplan import campaign
 from drainplan.campaign import FieldJob, design_field, plan_campaign, run_campaign
+from drainplan.cli.main import app
 from drainplan.deliverables.campaign import resume
 from drainplan.deliverables.campaign.collect import read_design
 from drainplan.deliverables.campaign.model import FieldResult
 from drainplan.deliverables.campaign.write import write_campaign
-from drainplan.errors import InputError
+from drainplan.errors import InputError, OutputError
 from drainplan.project import load_project
 from drainplan.survey.campaign_fields import CampaignField, find_fields
 from tests.fields import write_field, write_shapes
@@ -163,6 +163,17 @@ def test_a_fault_of_ours_or_a_worker_of_another_version_is_only_that_fields_fail
     assert "Install 0.0.1 on every worker" in design_field(replace(job, version="0.0.1")).error
     monkeypatch.setattr("drainplan.run.run_design", lambda *arguments, **options: 1 / 0)
     assert "ZeroDivisionError" in design_field(job).error
+
+
+def test_a_campaign_does_not_replace_its_own_map_when_a_project_reads_it(local, tmp_path, monkeypatch):
+    out = shutil.copytree(local[0], tmp_path / "out")
+    write_field(tmp_path / "in", survey={"obstacles": "../out/campaign.gpkg"})
+    monkeypatch.setattr(
+        campaign, "_on_processes", lambda jobs, workers: (FieldResult(job.field.folder, error="x") for job in jobs)
+    )
+    with pytest.raises(OutputError, match="is an input"):
+        run_campaign(plan_campaign(tmp_path / "in", out))
+    assert (out / "campaign.gpkg").read_bytes() == (local[0] / "campaign.gpkg").read_bytes()
 
 
 class EndsItsWorker:

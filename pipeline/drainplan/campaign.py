@@ -21,6 +21,7 @@ from drainplan.deliverables.folder import check_folder, publish
 from drainplan.errors import InputError
 from drainplan.messages import Language
 from drainplan.survey.campaign_fields import CampaignField, fault_text, find_fields
+from drainplan.survey.checksums import InputPaths
 
 Results = Generator[FieldResult, None, None]
 
@@ -84,7 +85,8 @@ def run_campaign(
 
     from drainplan.deliverables.campaign.write import write_campaign
 
-    with publish(campaign.out, "campaign") as publication:
+    inputs = InputPaths(tuple({path for field in campaign.fields for path in field.inputs}))
+    with publish(campaign.out, "campaign", inputs) as publication:
         warnings = write_campaign(ranked, publication.staging, campaign.language)
     return CampaignOutcome(ranked, tuple(text.text(campaign.language) for text in (*warnings, *publication.notices)))
 

@@ -1,14 +1,14 @@
 import re
 
 import pytest
-from drainplan.cli.main import app
-from drainplan.survey.read import read_survey
 from typer.testing import CliRunner
 
+from drainplan.cli.main import app
 from drainplan.deliverables.starter.write import write_blank_project, write_example_project
 from drainplan.errors import InputError, OutputError
 from drainplan.project import load_project
 from drainplan.settings.network import NetworkSettings
+from drainplan.survey.read import read_survey
 
 LANGUAGES = pytest.mark.parametrize("language", ["en", "es"])
 

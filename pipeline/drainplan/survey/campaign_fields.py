@@ -11,6 +11,7 @@ from pathlib import Path
 from drainplan.errors import DrainplanError, InputError
 from drainplan.messages import Language
 from drainplan.project import FILE_NAME, Project, load_project
+from drainplan.survey.checksums import input_paths
 
 _LONGEST_NAME = 48  # Windows allows 260 characters for the whole path
 _DEVICE_NAME = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
@@ -22,6 +23,7 @@ class CampaignField:
     project_file: Path
     parcel: str | None = None
     language: Language | None = None
+    inputs: tuple[Path, ...] = ()
     fault: str = ""  # why its project cannot be read
 
     def load(self) -> Project:
@@ -45,17 +47,17 @@ def find_fields(folder: Path) -> list[CampaignField]:
         own = folder_names([root.name], list(projects))[0] if name == "." else name
         try:
             project = load_project(path)
-            parcels = _parcels(project)
+            parcels, inputs = _parcels(project), input_paths(project).standing
         except Exception as error:
             fields.append(CampaignField(own, path, fault=fault_text(error)))
             continue
         if parcels is None:
-            fields.append(CampaignField(own, path, language=project.language))
+            fields.append(CampaignField(own, path, None, project.language, inputs))
             continue
         prefix = "" if name == "." else f"{name}/"
         nested = [other.removeprefix(prefix) for other in projects if other.startswith(prefix)]
         for parcel, subfolder in zip(parcels, folder_names(parcels, nested), strict=True):
-            fields.append(CampaignField(prefix + subfolder, path, parcel, project.language))
+            fields.append(CampaignField(prefix + subfolder, path, parcel, project.language, inputs))
     return fields
 
 
