@@ -155,6 +155,11 @@ def test_a_scale_too_small_for_the_labels_is_refused(fishbone_design, tmp_path):
         redrawn(with_settings(crowded, {"paper": "A4", "plan_scale": 5000}), tmp_path)
 
 
+def test_a_note_that_would_fill_the_sheet_is_refused(fishbone_design, tmp_path):
+    with pytest.raises(InputError, match="do not fit the title block on A4"):
+        redrawn(with_settings(fishbone_design, {"paper": "A4"}, note=NOTE * 300), tmp_path)
+
+
 def test_the_same_design_gives_the_same_file(plain, tmp_path):
     redrawn(plain.result, tmp_path)
     assert (tmp_path / "plans.pdf").read_bytes() == (plain.folder / "crew" / "plans.pdf").read_bytes()

@@ -10,11 +10,13 @@ from pypdf.generic import IndirectObject, NameObject
 
 from drainplan.deliverables.drawings.figure import GREY, INK
 from drainplan.deliverables.drawings.page import LEADING, Box, Page, Pen, pdf_bytes
+from drainplan.errors import InputError
 from drainplan.messages import Language, say
 from drainplan.project import Project
 
 PAPER_MM = {"A3": (420.0, 297.0), "A4": (297.0, 210.0), "Letter": (279.4, 215.9), "Tabloid": (431.8, 279.4)}
 _MARGIN_MM = 10
+_TALLEST_BLOCK = 0.3  # of the sheet
 _CAPTION_PT, _PAD_MM = 5, 1.6
 _COLUMN_SHARES = (0.36, 0.24, 0.16, 0.24)
 _Entry = tuple[str, str, float]  # caption, text, size; the large ones are bold
@@ -59,6 +61,11 @@ class SheetSet:
         blank = self.blank_page()
         self._border = blank.box.inset(_MARGIN_MM)
         depth = -self._fill_block(blank, 0, self._entries(title, "1:1", "1 / 1"))
+        if depth > _TALLEST_BLOCK * self._border.height:
+            raise InputError(
+                f"{project.path.name}: name and note ({len(project.name) + len(project.note)} characters) do not fit "
+                f"the title block on {project.drawings.paper}. Shorten them, or choose a larger drawings.paper."
+            )
         self.body = self._border._replace(bottom=self._border.bottom + max(depth, 24))
 
     def blank_page(self) -> Page:
