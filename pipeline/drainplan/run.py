@@ -84,7 +84,7 @@ def design_stages(project: Project, layout: Path | None = None, progress: Progre
     progress("network")
     network = plan_network(project, catalogue, survey, surfaces, spacing, drawing)
     progress("simulation")
-    proof = prove(project, survey, surfaces, spacing, *drains_of(network.pipes))
+    proof = prove(project, survey, surfaces, spacing, *drains_of(network.pipes), area=network.wet_land)
     return DesignResult(project, checksums, survey, conductivity, surfaces, spacing, network, proof)
 
 

@@ -126,6 +126,7 @@ class Network:
     alternatives: tuple[Alternative, ...]
     facts: tuple[Message, ...]  # what was mended in a hand-drawn plan, envelope advice
     warnings: tuple[Message, ...]
+    wet_land: shapely.Geometry | None = None  # where only the wet areas are drained
 
     @property
     def cost(self) -> float:

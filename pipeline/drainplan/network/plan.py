@@ -36,13 +36,8 @@ def plan_network(
     spacing: Spacing,
     drawing: Drawing | None,
 ) -> Network:
-    rules, target = project.network, survey.field
-    if rules.wet_areas_only:
-        target = wet_land(survey.field, surfaces.water_depth.values, spacing.basis.water_table_depth_m)
-    site = Site(
-        rules, catalogue, survey.field, survey.obstacles, survey.receivers, surfaces.terrain, spacing,
-        project.soil.texture, target,
-    )  # fmt: skip
+    site = site_of(project, catalogue, survey, surfaces, spacing)
+    rules, target = site.rules, site.target
     if drawing is not None:
         runs, mends = mend_drawing(site, drawing)
         return _finished(try_runs(Judge(site), runs), warnings=mends)
@@ -63,6 +58,16 @@ def plan_network(
     winner = standings.entries[0].trial if standings.entries else try_runs(judge, [])
     left_out = _NOWHERE if any(outlet.pumped for outlet in winner.outlets) else reach.out_of_reach
     return _finished(winner, left_out=left_out, alternatives=_alternatives(standings))
+
+
+def site_of(project: Project, catalogue: Catalogue, survey: Survey, surfaces: Surfaces, spacing: Spacing) -> Site:
+    rules, target = project.network, survey.field
+    if rules.wet_areas_only:
+        target = wet_land(survey.field, surfaces.water_depth.values, spacing.basis.water_table_depth_m)
+    return Site(
+        rules, catalogue, survey.field, survey.obstacles, survey.receivers, surfaces.terrain, spacing,
+        project.soil.texture, target, target,
+    )  # fmt: skip
 
 
 def require_outlets(project: Project, survey: Survey) -> None:
@@ -97,6 +102,7 @@ def _finished(
     alternatives: Sequence[Alternative] = (),
     warnings: Sequence[Message] = (),
 ) -> Network:
+    site = trial.judge.site
     return Network(
         pipes=tuple(trial.pipes),
         outlets=tuple(trial.outlets),
@@ -107,7 +113,8 @@ def _finished(
         left_out=left_out,
         alternatives=tuple(alternatives),
         facts=tuple(network_facts(trial)),
-        warnings=(*trial.judge.site.catalogue.warnings, *warnings, *network_warnings(trial, left_out)),
+        warnings=(*site.catalogue.warnings, *warnings, *network_warnings(trial, left_out)),
+        wet_land=site.recharged if site.rules.wet_areas_only else None,
     )
 
 
@@ -121,9 +128,10 @@ def _alternatives(standings: Standings) -> list[Alternative]:
 def _alternative(kind: Literal["winner", "runner_up", "uniform"], entry: Entry) -> Alternative:
     trial = entry.trial
     spacings_m = sorted({pipe.spacing_m for pipe in trial.pipes if pipe.spacing_m})
+    pattern = "open_ditches" if trial.judge.site.rules.pattern == "open_ditches" else entry.arrangement.pattern
     description = Message(
         "network.layout",
-        pattern=Message(f"network.pattern_{entry.arrangement.pattern}"),
+        pattern=Message(f"network.pattern_{pattern}"),
         bearings=", ".join(dict.fromkeys(f"{bearing:.0f}°" for bearing in entry.arrangement.bearings_deg)),
         spacings="–".join(dict.fromkeys(f"{spacing:g}" for spacing in spacings_m[:1] + spacings_m[-1:])),
     )

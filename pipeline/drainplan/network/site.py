@@ -34,6 +34,7 @@ class Site:
     spacing: Spacing
     texture: str | None
     target: shapely.Geometry  # the part of the field that is to be drained
+    recharged: shapely.Geometry  # the part that the simulation covers: all of it, or only the wet areas
     urgency: float = 1.0  # raises the worth of dry land, when a first search has missed the target
 
     def ground(self, xy: FloatArray) -> FloatArray:

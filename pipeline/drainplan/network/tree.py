@@ -12,6 +12,8 @@ from shapely.ops import substring
 from drainplan.network.site import JUNCTION_DROP_M, Site
 from drainplan.raster import FloatArray
 
+PUMPING_AS_HAUL_M = 500.0  # so that water which can leave by gravity is not pumped as well
+
 
 @dataclass(frozen=True, eq=False)
 class Run:
@@ -87,7 +89,7 @@ def plan_floors(site: Site, runs: Sequence[Run]) -> list[Floor]:
     for run, join_m in zip(runs, joins_m(runs), strict=True):
         chainage_m = run.stations_m(2.0)
         if run.parent is None:
-            end_m, onward_m = outlet_floor_m(site, run), 0.0
+            end_m, onward_m = outlet_floor_m(site, run), PUMPING_AS_HAUL_M * run.pumped
         else:
             end_m = float(floors[run.parent].at(join_m)) + JUNCTION_DROP_M
             onward_m = runs[run.parent].length_m - join_m + floors[run.parent].onward_m

@@ -37,7 +37,7 @@ class Judge:
     @cached_property
     def aquifer(self) -> Aquifer:
         site = self.site
-        return prepare_aquifer(site.field, site.terrain, site.spacing, site.spacing.design_soil)
+        return prepare_aquifer(site.recharged, site.terrain, site.spacing, site.spacing.design_soil)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ class Trial:
     def drained_share(self) -> float:
         """Of the land that is to be drained, in the soil that the design reckons with."""
         site, plots = self.judge.site, self.judge.plots
-        if site.target is site.field:
+        if site.target is site.recharged:
             return self.water_table.drained_share
         depth_m = self.water_table.depth_at(*plots.xy[plots.inside(site.target)].T)
         drained = depth_m >= site.spacing.basis.water_table_depth_m - DRAINED_TOLERANCE_M

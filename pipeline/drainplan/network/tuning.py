@@ -9,7 +9,8 @@ from scipy import ndimage
 
 from drainplan.network.layout.arrange import Arrangement
 from drainplan.network.layout.hops import unit
-from drainplan.network.layout.laterals import SPACING_STEP_M, Demand, SpacingRule, comb_of, demand_of, lay_laterals
+from drainplan.network.layout.laterals import Demand, SpacingRule, comb_of, demand_of, lay_laterals
+from drainplan.network.layout.offsets import SPACING_STEP_M
 from drainplan.network.site import Site
 from drainplan.network.tree import pruned
 from drainplan.network.trial import Judge, Trial, try_runs
@@ -118,7 +119,7 @@ def _ln_correction(site: Site, trial: Trial, earlier: Raster | None) -> Raster |
     invert_depth_m = site.ground(on_pipe) - on_pipe[:, 2]
     drain_depth_m = invert_depth_m - site.invert_below_drain_m
     allowed_m = np.maximum(drain_depth_m - site.spacing.basis.water_table_depth_m + DRAINED_TOLERANCE_M, 0.05)
-    inside = shapely.contains_xy(site.field, midway[..., 0], midway[..., 1])
+    inside = shapely.contains_xy(site.recharged, midway[..., 0], midway[..., 1])
     depth_m = np.zeros(inside.shape)
     depth_m[inside] = trial.water_table.depth_at(*midway[inside].T)
     head_m = np.maximum(drain_depth_m - depth_m, 0.3 * allowed_m)

@@ -14,7 +14,7 @@ from drainplan.network.layout.routes import Routes
 from drainplan.network.layout.rows import Rows
 from drainplan.network.layout.spines import Spine, highest_end_m, level_spine, spine_lines
 from drainplan.network.site import Site
-from drainplan.network.tree import Floor, Run, plan_floors
+from drainplan.network.tree import PUMPING_AS_HAUL_M, Floor, Run, plan_floors
 from drainplan.raster import FloatArray
 
 _LEVEL_SLACK_M = 0.08  # laterals this much shallower are not worth a longer main
@@ -25,7 +25,7 @@ class Style:
     """What the pattern allows."""
 
     sides: tuple[bool, bool] = (True, True)
-    edge_collectors_first: bool = True
+    two_sided_first: bool = False  # collectors with one side only serve just what the others leave
     pumps: bool = False
 
 
@@ -80,8 +80,9 @@ def add_collectors(
     most_outlets = max(site.rules.max_outlets - spare_outlets, 1)
     for round_number in range(rounds):
         outflow = Outflow(site, routes, tuple(collectors), _outlets(collectors) < most_outlets)
-        edges = style.edge_collectors_first or round_number > 0
-        lines = spine_lines(site, routes, rows, outflow.pipes, edges=edges, interior=True)
+        lines = spine_lines(site, routes, rows, outflow.pipes, interior=True)
+        if style.two_sided_first and round_number == 0:
+            lines = [xy for xy in lines if _has_two_sides(rows, xy)] or lines
         chosen = choose_spines(site, rows, _spines(outflow, lines, style), collectors, outflow.floors, style.sides)
         if not chosen:
             break
@@ -129,6 +130,13 @@ def _too_high(site: Site, collectors: Sequence[Run], wanted: Chosen) -> bool:
     return float(plan_floors(site, collectors)[-1].at(root_m)) > wished_m + head_m / 2
 
 
+def _has_two_sides(rows: Rows, xy: FloatArray) -> bool:
+    run = Run(xy, "collector")
+    u, v = rows.frame.to_uv(run.at(run.length_m * np.array([0.25, 0.5, 0.75]))).T
+    room_m = rows.room_m(np.abs(v[:, None] - rows.v).argmin(axis=1), u)
+    return bool((room_m.min(axis=1) >= np.minimum(room_m.sum(axis=1) / 3.5, 100)).all())
+
+
 def _outlets(collectors: Sequence[Run]) -> int:
     return sum(run.parent is None for run in collectors)
 
@@ -146,7 +154,7 @@ def _spines(outflow: Outflow, lines: Sequence[FloatArray], style: Style) -> list
     if style.pumps and outflow.may_add_outlet:
         gains_depth = floors_m > site.ground(roots) - site.deepest_m + 0.1
         found += [
-            level_spine(site, xy, -np.inf, cost, 0.0, pumped=True)
+            level_spine(site, xy, -np.inf, cost, PUMPING_AS_HAUL_M, pumped=True)
             for xy, cost, helps in zip(lines, pump_cost(site, roots), gains_depth, strict=True)
             if helps
         ]

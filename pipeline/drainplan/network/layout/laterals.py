@@ -10,13 +10,14 @@ from shapely.ops import substring
 from drainplan.network.layout.arrange import Arrangement
 from drainplan.network.layout.blocks import Block
 from drainplan.network.layout.hops import segments, unit
+from drainplan.network.layout.offsets import SPACING_STEP_M, lateral_offsets
 from drainplan.network.layout.service import serves
 from drainplan.network.site import JUNCTION_DROP_M, SHORTEST_LATERAL_M, Site
 from drainplan.network.tree import Run
 from drainplan.raster import BoolArray, FloatArray
 
-SPACING_STEP_M = 0.5
 _CLEARANCE_M = 2.0
+_CORNER_M = 50.0
 _END_SETBACK = 0.1  # a pipe drains the land beyond its end too, for about this share of the spacing
 _TIGHT_SOIL_POWER = 14.0  # the mean along a lateral leans this hard toward its closest need
 
@@ -86,6 +87,7 @@ class Demand:
     v: FloatArray
     points: FloatArray
     needed_m: FloatArray  # [offset, point]; NaN where no lateral would lie
+    corners: list[int]  # the offsets at which the boundary or an obstacle suddenly cuts the laterals short
 
 
 def comb_of(site: Site, arrangement: Arrangement, block: Block) -> Comb:
@@ -121,8 +123,11 @@ def demand_of(comb: Comb) -> Demand:
     step_m = float(np.clip(comb.site.land.area**0.5 / 100, 4, 10))
     edges = np.linspace(*comb.span_v, max(int((comb.span_v[1] - comb.span_v[0]) / step_m), 1) + 1)
     v = (edges[1:] + edges[:-1]) / 2
-    _, _, points, needed_m = comb.rays(v, 1.5 * step_m)
-    return Demand(comb, v, points, needed_m)
+    mouths, length_m, points, needed_m = comb.rays(v, 1.5 * step_m)
+    hemmed_in = ~shapely.contains_xy(comb.site.land, *(mouths.xy + (length_m[:, None] + 1) * comb.heading).T)
+    change_m = np.diff(length_m)
+    corners = (np.abs(change_m) > _CORNER_M) & np.where(change_m > 0, hemmed_in[:-1], hemmed_in[1:])
+    return Demand(comb, v, points, needed_m, (np.flatnonzero(corners) + 1).tolist())
 
 
 def lay_laterals(demand: Demand, rule: SpacingRule) -> list[Run]:
@@ -140,7 +145,8 @@ def lay_laterals(demand: Demand, rule: SpacingRule) -> list[Run]:
     served = known.any(axis=1)
     wished_m = (crowding.sum(axis=1)[served] / known.sum(axis=1)[served]) ** (-1 / _TIGHT_SOIL_POWER)
     wished_m = np.interp(demand.v, demand.v[served], wished_m)
-    v, spacing_m = _offsets(comb.span_v, wished_m, least_m, most_m)
+    edges_v = np.linspace(*comb.span_v, len(demand.v) + 1)
+    v, spacing_m = lateral_offsets(edges_v, wished_m, demand.corners, least_m, most_m)
     mouths, length_m, _, _ = comb.rays(v, 2.0)
     length_m = length_m - np.maximum(_END_SETBACK * spacing_m, _CLEARANCE_M)
     return [
@@ -148,26 +154,3 @@ def lay_laterals(demand: Demand, rule: SpacingRule) -> list[Run]:
         for xy, length, spacing in zip(mouths.xy, length_m, spacing_m, strict=True)
         if length >= SHORTEST_LATERAL_M
     ]
-
-
-def _offsets(
-    span_v: tuple[float, float], wished_m: FloatArray, least_m: float, most_m: float
-) -> tuple[FloatArray, FloatArray]:
-    """Where the laterals lie across the block, in runs of one round spacing, and each one's spacing."""
-    edges = np.linspace(*span_v, len(wished_m) + 1)
-    laterals = np.append(0, (np.diff(edges) / wished_m).cumsum())
-    if np.ptp(wished_m) < 1e-6:
-        spacing_m = float(np.clip(round(wished_m[0] / SPACING_STEP_M) * SPACING_STEP_M, least_m, most_m))
-        count = max(int(np.ceil(np.ptp(span_v) / spacing_m - 0.3)), 1)
-        return np.mean(span_v) + spacing_m * (np.arange(count) - (count - 1) / 2), np.full(count, spacing_m)
-    count = max(int(np.ceil(laterals[-1] - 0.3)), 1)
-    ideal = np.interp((np.arange(count) + 0.5) * laterals[-1] / count, laterals, edges)
-    v, gap_m = [ideal[0]], 0.0
-    for target, ideal_m in zip(ideal[1:], np.diff(ideal), strict=True):
-        behind_m = target - v[-1] - ideal_m
-        if not (0.92 * ideal_m <= gap_m <= 1.04 * ideal_m and abs(target - v[-1] - gap_m) <= 0.12 * ideal_m):
-            steps = round((ideal_m + behind_m / 3) / SPACING_STEP_M)
-            gap_m = float(np.clip(steps * SPACING_STEP_M, least_m, most_m))
-        v.append(v[-1] + gap_m)
-    gaps_m = np.diff(v) if count > 1 else np.clip(np.round([np.ptp(span_v)]), least_m, most_m)
-    return np.array(v) + (ideal[-1] - v[-1]) / 2, np.round(np.append(gaps_m, gaps_m[-1])[:count], 6)

@@ -44,7 +44,7 @@ def arrangements(site: Site, routes: Routes, *, pumps: bool) -> list[Arrangement
         for sides in ((True, False), (False, True)):
             found += _gridirons(site, routes, replace(style, sides=sides)).values()
     if pattern in ("double_gridiron", "herringbone"):
-        found += _gridirons(site, routes, replace(style, edge_collectors_first=False)).values()
+        found += _gridirons(site, routes, replace(style, two_sided_first=True)).values()
     if pattern in ("auto", "open_ditches"):
         whole = _gridirons(site, routes, style)
         found += [*whole.values(), *split_in_sectors(site, routes, whole, style)]
@@ -63,7 +63,7 @@ def _gridirons(site: Site, routes: Routes, style: Style) -> dict[Rows, Arrangeme
         rows = cut_rows(site, site.land, bearing_deg)
         found[rows] = arrangement_of(site, add_collectors(site, routes, rows, [], style, rounds=1), [rows], style)
     for rows in sorted(found, key=lambda rows: found[rows].loss)[:_REFINED]:
-        more = add_collectors(site, routes, rows, found[rows].collectors, replace(style, edge_collectors_first=True))
+        more = add_collectors(site, routes, rows, found[rows].collectors, replace(style, two_sided_first=False))
         found[rows] = min(found[rows], arrangement_of(site, more, [rows], style), key=lambda each: each.loss)
     return found
 
@@ -96,9 +96,7 @@ def _forks(site: Site, routes: Routes, style: Style) -> Iterator[Arrangement]:
     outflow = Outflow(site, routes, (), may_add_outlet=True)
     for bearing_deg in ditch_square_bearings_deg(site)[: 3 if site.rules.pattern == "fork" else 1]:
         rows = cut_rows(site, site.land, bearing_deg)
-        edges = [
-            shapely.LineString(xy) for xy in spine_lines(site, routes, rows, outflow.pipes, edges=True, interior=False)
-        ]
+        edges = [shapely.LineString(xy) for xy in spine_lines(site, routes, rows, outflow.pipes, interior=False)]
         if not edges:
             continue
         edge = max(edges, key=lambda line: line.length / (50 + line.centroid.distance(site.waterways)))

@@ -74,7 +74,7 @@ class Routes:
 
 
 def build_routes(site: Site) -> Routes:
-    step_m = float(np.clip((site.land.area / 800) ** 0.5, 10, 80))
+    step_m = float(np.clip((site.land.area / 800) ** 0.5, 14, 80))
     inner = site.land.buffer(-EDGE_INSET_M, join_style="mitre").simplify(1.0)
     rim = (
         np.unique(shapely.get_coordinates(shapely.segmentize(inner.boundary, step_m)), axis=0)

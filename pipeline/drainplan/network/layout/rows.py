@@ -74,7 +74,7 @@ def cut_rows(site: Site, region: shapely.Geometry, bearing_deg: float) -> Rows:
     frame = Frame(bearing_deg)
     outline = frame.to_uv(shapely.get_coordinates(region))
     (u_from, v_from), (u_to, v_to) = outline.min(axis=0), outline.max(axis=0)
-    cell_m = float(np.clip((site.land.area / 2000) ** 0.5, 5, 40))
+    cell_m = float(np.clip((site.land.area / 2000) ** 0.5, 8, 40))
     cell_m = min(cell_m, site.longest_lateral_m / 4)
     row_count = max(round((v_to - v_from) / cell_m), 1)
     width_m = (v_to - v_from) / row_count
@@ -103,9 +103,9 @@ def cut_rows(site: Site, region: shapely.Geometry, bearing_deg: float) -> Rows:
     spacing_m = np.clip(needed_m, rules.spacing_m or rules.min_spacing_m, rules.spacing_m or rules.max_spacing_m)
     shapely.prepare(site.target)
     shapely.prepare(region)
-    wanted = shapely.contains_xy(site.target, xy[..., 0], xy[..., 1]) & shapely.contains_xy(
-        region, xy[..., 0], xy[..., 1]
-    )
+    # A collector along the edge drains the strip beside it, so cells at a row's very ends need no lateral.
+    ahead, behind = (shapely.contains_xy(region, *np.moveaxis(xy + by_m * frame.heading, -1, 0)) for by_m in (4, -4))
+    wanted = shapely.contains_xy(site.target, xy[..., 0], xy[..., 1]) & ahead & behind
     worth = site.dry_land_worth * cell_m * width_m * wanted
     return Rows(
         region, frame, u, v, cell_m, width_m, row[order], stretch_u[order], xy, ground_m, depths_m,

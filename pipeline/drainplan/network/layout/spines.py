@@ -19,6 +19,7 @@ from drainplan.raster import FloatArray
 
 _SLANT = 0.3  # along the rows for each metre across: about 17°
 _KNOT_ROWS = 7
+_BESIDE_M = 25.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,24 +32,33 @@ class Spine:
     pumped: bool
 
 
-def spine_lines(
-    site: Site, routes: Routes, rows: Rows, pipes: shapely.Geometry, *, edges: bool, interior: bool
-) -> list[FloatArray]:
+def spine_lines(site: Site, routes: Routes, rows: Rows, pipes: shapely.Geometry, *, interior: bool) -> list[FloatArray]:
     """Each line both ways, and also from both ends toward a low point in between."""
-    room = rows.region.buffer(-EDGE_INSET_M + 0.5, join_style="mitre").difference(pipes.buffer(4.0, quad_segs=2))
-    drawn = [*(_along_edges(rows) if edges else ()), *((*_straight(rows), *_valleys(routes, rows)) if interior else ())]
+    # Along a cut between two sectors a collector lies on the line itself, where it can serve both.
+    inner = site.land.buffer(-EDGE_INSET_M + 0.5, join_style="mitre")
+    room = inner.intersection(rows.region.buffer(0.45, join_style="mitre")).difference(pipes.buffer(4.0, quad_segs=2))
+    drawn = [*_along_edges(site, rows), *((*_straight(rows), *_valleys(routes, rows)) if interior else ())]
     lines = np.array([shapely.LineString(rows.frame.to_xy(uv)) for uv in drawn], dtype=object)
     pieces = shapely.get_parts(shapely.line_merge(shapely.intersection(lines, room)))
     found: list[FloatArray] = []
     for piece in pieces[shapely.length(pieces) >= 1.5 * rows.width_m]:
         run = Run(shapely.get_coordinates(piece), "collector")
-        found += [run.xy, run.xy[::-1]]
         at_m = run.stations_m(rows.cell_m)
+        if _doubles(site, run.at(at_m), pipes):
+            continue
+        found += [run.xy, run.xy[::-1]]
         ground_m = site.ground(run.at(at_m))
         low = int(ground_m.argmin())
         if 3 <= low < len(at_m) - 3 and ground_m[low] < min(ground_m[0], ground_m[-1]) - 0.2:
             found += halves(piece, at_m[low])
     return found
+
+
+def _doubles(site: Site, points: FloatArray, pipes: shapely.Geometry) -> bool:
+    """Whether a line would mostly run beside a collector, with no ditch or fence between them."""
+    beside = shapely.points(points)[shapely.dwithin(pipes, shapely.points(points), _BESIDE_M)]
+    most = 0.6 * len(points)
+    return len(beside) > most and bool(shapely.covers(site.land, shapely.shortest_line(beside, pipes)).sum() > most)
 
 
 def halves(line: shapely.LineString, at_m: float) -> list[FloatArray]:
@@ -93,13 +103,13 @@ def _straight(rows: Rows) -> Iterator[FloatArray]:
             yield np.column_stack([u + slant * (v - v.mean()), v])
 
 
-def _along_edges(rows: Rows) -> Iterator[FloatArray]:
+def _along_edges(site: Site, rows: Rows) -> Iterator[FloatArray]:
     for smoothing_m in (0.4, 8.0):
-        inset = rows.region.buffer(-EDGE_INSET_M - (smoothing_m if smoothing_m > 1 else 0), join_style="mitre")
+        inset = site.land.buffer(-EDGE_INSET_M - (smoothing_m if smoothing_m > 1 else 0), join_style="mitre")
         outline = inset.simplify(smoothing_m)
         if smoothing_m > 1 and shapely.get_num_coordinates(outline) == shapely.get_num_coordinates(inset):
             continue
-        for ring in shapely.get_rings(shapely.get_parts(outline)):
+        for ring in shapely.get_rings(shapely.get_parts(outline.intersection(rows.region))):
             uv = rows.frame.to_uv(shapely.get_coordinates(ring))
             heading = unit(np.diff(uv, axis=0))
             way = np.sign(heading[:, 1]) * (np.abs(heading[:, 0]) <= FLATTEST_ENTRY_COS)
