@@ -12,7 +12,8 @@ from typer.testing import CliRunner
 
 from drainplan.cli.main import app
 from drainplan.errors import InputError
-from drainplan.run import run_runoff
+from drainplan.run import run_design, run_runoff
+from tests.fields import write_field, write_shapes
 from tests.hillsides import STORMS, write_hillside
 
 NAME = "=1+1 <b>Peña</b> $x_1$"
@@ -127,3 +128,20 @@ def test_calc_idf_loads_no_gis_library():
     )
     done = subprocess.run([sys.executable, "-c", script, STORMS], capture_output=True, check=True)
     assert json.loads(done.stdout)["intensity_mm_h"] == pytest.approx(79.4)
+
+
+def test_a_design_discharges_into_an_open_collector_and_stays_whole_when_that_is_drawn(tmp_path):
+    write_shapes(tmp_path / "collector.geojson", [shapely.LineString([(-5, 110), (-5, -10)])])
+    collector = {"name": "C1", "line": "collector.geojson", "receives_drains": True, "min_depth_m": 2.0}
+    runoff = {"cover": "pasture", "soil": "loam", "rain": {"record": str(STORMS), "kind": "storms"}}
+    tables = {"runoff": runoff | {"channels": [collector]}, "survey": {"outlets": None}}
+    project, out = write_field(tmp_path, boundary=shapely.box(0, 0, 100, 100), **tables), tmp_path / "out"
+    design = run_design(project, out, drawings=False).summary
+    before = {path: path.read_bytes() for path in out.glob("[!.]*/*")} | {
+        path: path.read_bytes() for path in out.glob("[!.]*.*")
+    }
+    (channel,) = run_runoff(project, out, drawings=False).summary["channels"]
+    assert design["outlets"]
+    for outlet in design["outlets"]:
+        assert channel["inv_down_m"] < outlet["water_m"] < channel["inv_up_m"] + 0.2
+    assert before == {path: path.read_bytes() for path in before}

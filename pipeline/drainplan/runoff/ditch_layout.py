@@ -23,7 +23,7 @@ from drainplan.runoff.model import JOINING_M
 from drainplan.runoff.terrain import slope_pct, smoothed
 from drainplan.settings.runoff import DitchSettings
 
-_MOST_NESTED_CUTS = 5
+_MOST_NESTED_CUTS = 12
 _SLOPE_SMOOTHING_M = 4.0  # the slope that counts is that of a strip, not of a clod
 _LEAST_BLOCK_M2 = 100.0
 _CONFLUENCE_M = 2.0  # a new waterway that comes this near another joins it
@@ -150,7 +150,7 @@ class _Planner:
         contours = contourpy.contour_generator(grid.x, grid.y, values, line_type="Separate")
         lines = [
             shapely.LineString(xy) for level in np.linspace(levels.min(), levels.max(), 22)[1:-1]
-            for xy in contours.lines(level) if len(xy) > 1  # type: ignore[arg-type]
+            for xy in contours.lines(level) if len(xy) > 1
         ]  # fmt: skip
         pieces = shapely.get_parts(shapely.line_merge(shapely.intersection(np.array(lines, dtype=object), block)))
         suited = [piece for piece in pieces if self._hillside.suits(shapely.get_coordinates(piece)).any()]
@@ -162,6 +162,7 @@ class _Planner:
         below: list[FloatArray] = []
         self._downhill.follow(points[0], below)
         step_m = self._broad.grid.cell_m
+        wiggle_m = step_m / 2  # along a gully the path zigzags from cell to cell
         while step_m > 0.05 and self._downhill.in_sight(points[-1])[0]:
             x, y = points[-1][0]
             east, west, north, south = sample([x + 1, x - 1, x, x], [y, y, y + 1, y - 1])
@@ -171,7 +172,7 @@ class _Planner:
                 points.append(higher)
             else:
                 step_m /= 2
-        return shapely.LineString(np.concatenate([*points[::-1], *(below or points[:1])])).simplify(0.25)
+        return shapely.LineString(np.concatenate([*points[::-1], *(below or points[:1])])).simplify(wiggle_m)
 
 
 def _cut(area: shapely.Geometry, lines: Sequence[shapely.LineString]) -> shapely.MultiPolygon:

@@ -100,7 +100,7 @@ def _timing(course: Course, ground: Raster, settings: RunoffSettings) -> Timing:
 
 def _safe_velocity_m_s(lands: Sequence[Land]) -> float | None:
     land = next((land for land in lands if land.soil or land.safe_velocity_m_s), None)
-    return land and (land.safe_velocity_m_s or formulas.SAFE_VELOCITY_M_S[str(land.soil)])
+    return None if land is None else land.safe_velocity_m_s or formulas.SAFE_VELOCITY_M_S[str(land.soil)]
 
 
 def _channel_limits(course: Course, rules: SectionRules, lands: Sequence[Land]) -> Limits:

@@ -54,7 +54,7 @@ def separate_storms(series: RainSeries, settings: RainSettings) -> Storms:
     kept = total_mm >= settings.min_storm_mm
     if not kept.any():
         raise InputError(f"{series.file} has no storm of {settings.min_storm_mm:g} mm. Check the unit of its depths.")
-    depth_mm = np.round(np.column_stack([greatest_mm(span) for span in duration_min]), 6)
+    depth_mm: FloatArray = np.column_stack([greatest_mm(span) for span in duration_min]).round(6)
     names = tuple(str(number) for number in range(1, int(kept.sum()) + 1))
     return Storms(names, series.time[wet[first]][kept], duration_min, depth_mm[kept], total_mm[kept], near_gap[kept])
 

@@ -27,7 +27,7 @@ class Drainage:
 
 def slope_pct(ground: Raster) -> Raster:
     south, east = np.gradient(ground.values, ground.grid.cell_m)
-    return Raster(ground.grid, 100 * np.hypot(south, east))
+    return Raster(ground.grid, np.asarray(100 * np.hypot(south, east)))
 
 
 def smoothed(ground: Raster, sigma_m: float) -> Raster:

@@ -54,7 +54,8 @@ def _read_storms(path: Path, settings: RainSettings) -> StormTable:
         for at in wrong:
             values = {"storm": names[row], "minutes": duration_min[at], "value": typed[at], "used": depth_mm[row, at]}
             flaws.append(Flaw(table.place(row), Message("rain.storm_value", **values)))
-    warnings = list(table.warnings)
+    unread = [header for header in table.headers if re.search(r"\d", header) and header not in headers.values()]
+    warnings = [*table.warnings, *(Message("rain.unread", file=table.name, header=header) for header in unread)]
     if flaws:
         mended = ", ".join(name for name, flawed in zip(names, incomplete, strict=True) if flawed)
         warnings.append(Message("rain.storms_mended", file=table.name, count=len(flaws), storms=mended))

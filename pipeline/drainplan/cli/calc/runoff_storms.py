@@ -86,7 +86,7 @@ def _idf_answer(rain: "Rain", duration_min: float | None, language: Language) ->
     }
     listings = []
     for name, table in rain.tables.items():
-        periods, rows = table.return_period_years[-7:], table.intensity_mm_h[-7:].round(1)
+        periods, rows = table.return_period_years[-6:], table.intensity_mm_h[-6:].round(1)
         title = Message("runoff.idf_listing", method=Message(f"runoff.idf_{name}"))
         headers = [title, *(Message("runoff.years", years=years) for years in periods)]
         listings.append(Listing(headers, [[f"{m:g} min", *r] for m, r in zip(table.duration_min, rows.T, strict=True)]))
