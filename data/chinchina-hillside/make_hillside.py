@@ -44,7 +44,7 @@ def main():
     write_layer("boundary", {"Synthetic field": field})
     lines = {
         "D1": [(45, 170), (100, 162), (150, 163), (198, 163)],
-        "D2": [(365, 128), (300, 146), (250, 158), (198, 163)],
+        "D2": [(365, 133), (300, 147), (250, 158), (198, 163)],
         "G1": [(198, 170), (198, 12)],
     }
     write_layer("lines", {name: shapely.LineString(points) for name, points in lines.items()})

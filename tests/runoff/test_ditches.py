@@ -1,10 +1,13 @@
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import pytest
 import shapely
+import shapely.ops
 from shapely import affinity
 
+from drainplan.runoff.check import check_works
 from tests.fields import SOUTH, WEST
 from tests.hillsides import cone, plane, planned, turned, valley, write_hillside
 
@@ -93,9 +96,8 @@ def test_a_field_too_wide_gets_a_waterway_or_else_lists_the_long_ditches(tmp_pat
     plan = hillside(tmp_path, **wide)
     assert [channel.kind for channel in plan.channels] == ["waterway"]
     assert max(ditch.line.length for ditch in plan.ditches) <= 120
-    assert plan.channels[0].peak.area_ha == pytest.approx(
-        sum(d.peak.area_ha for d in plan.ditches if d.to_id), rel=0.01
-    )
+    brought_ha = sum(ditch.peak.area_ha for ditch in plan.ditches if ditch.to_id)
+    assert plan.channels[0].peak.area_ha == pytest.approx(plan.channels[0].catchment.area_ha + brought_ha)
     assert not plan.violations
     assert rules_broken(hillside(tmp_path, {"add_waterways": False}, **wide)) == {"length"}
 
@@ -124,3 +126,10 @@ def test_land_outside_the_method_gets_no_ditches_and_a_warning(tmp_path, slope, 
     plan = hillside(tmp_path, ground=lambda x, y: 100.5 + slope * y, boundary=SQUARE, cell_m=5)
     assert not plan.ditches
     assert {key, "runoff.no_ditches"} <= {warning.key for warning in plan.warnings}
+
+
+def test_the_check_finds_a_ditch_that_stops_short(case):
+    plan, _ = case
+    ditch = max(plan.ditches, key=lambda ditch: ditch.line.length)
+    short = replace(ditch, line=shapely.ops.substring(ditch.line, 0, 0.5, normalized=True), to_id="")
+    assert [violation.rule for violation in check_works(plan.site, [short])] == ["outlet"]

@@ -17,7 +17,7 @@ from drainplan.runoff.plan import plan_runoff, with_channel_outlets
 from drainplan.settings.runoff import RunoffSettings, SectionRules
 from drainplan.survey.read import read_survey
 from drainplan.survey.runoff_inputs import read_runoff_inputs
-from tests.fields import write_field, write_shapes
+from tests.fields import SOUTH, WEST, gentle_slope, write_field, write_ground, write_shapes
 from tests.hillsides import IDF, planned, raster, write_hillside
 
 EASTWARD = shapely.LineString([(0, 0), (150, 0)])
@@ -200,3 +200,19 @@ def test_a_line_off_the_ground_model_is_refused(tmp_path):
     write_shapes(tmp_path / "lines.geojson", [shapely.LineString([(0, 0), (400, 0)])])
     with pytest.raises(InputError, match=r"D1 runs where ground\.tif has no heights"):
         planned(path)
+
+
+def test_upright_sides_do_not_give_a_narrow_slot(tmp_path):
+    (channel,) = channel_plan(tmp_path, 0.01, side_slope=0, catchment_ha=3).channels
+    assert channel.section.depth_m <= channel.section.bottom_width_m
+
+
+def test_the_ground_is_extended_to_a_collector_far_from_the_field(tmp_path):
+    write_shapes(tmp_path / "collector.geojson", [shapely.LineString([(-150, 100), (-150, 0)])])
+    (tmp_path / "idf.csv").write_text(IDF, encoding="utf-8")
+    collector = {"name": "C1", "line": "collector.geojson", "receives_drains": True, "min_depth_m": 2.0}
+    runoff = {"cover": "pasture", "soil": "loam", "rain": {"record": "idf.csv", "kind": "idf"}, "channels": [collector]}
+    project = load_project(write_field(tmp_path, runoff=runoff, survey={"outlets": None}))
+    write_ground(tmp_path / "ground.tif", gentle_slope, (-180, -30, 230, 180))
+    survey = with_channel_outlets(read_survey(project), project, read_runoff_inputs(project))
+    assert survey.dem.sample(WEST - 140, SOUTH + 50) == pytest.approx(gentle_slope(-140, 50), abs=0.001)

@@ -79,6 +79,11 @@ def _trials(
         steepest = formulas.steepest_grade(flow_m3_s, width_m, rules.side_slope, roughness, limits.velocity_m_s)
         steepest = max(_GRADE_RESERVE * float(steepest), limits.min_grade)
         for depth_m, flattest in _trial_depths(flow_m3_s, width_m, steepest, rules, limits).items():
+            if (
+                depth_m > formulas.top_width_m(depth_m, width_m, rules.side_slope)
+                and width_m < rules.max_bottom_width_m
+            ):
+                continue  # a slot deeper than it is wide saves earth, but would cave in
             section = Section(width_m, rules.side_slope, roughness, depth_m)
             highest_m = stations.lower_bank_m(section) - depth_m
             for inflow in inflows:

@@ -53,7 +53,7 @@ def drain(ground: Raster, sinks: BoolArray) -> Drainage:
     level = np.round(ground.values, 6)
     if _stagnant(level, exits).any():
         level = _tilt_flats(_fill(level, exits), exits)
-    south, east = np.gradient(level, grid.cell_m)
+    south, east = np.asarray(np.gradient(level, grid.cell_m))
     return Drainage(Raster(grid, level), Raster(grid, -east), Raster(grid, south), _steepest_neighbour(level))
 
 

@@ -32,7 +32,8 @@ def draw_months(path: Path, project: Project, history: History, title: str) -> N
     with saved_figure(path, 220, 85, note=project.note) as figure:
         axes = figure.add_subplot()
         means_mm = [statistics.mean for statistics in history.monthly_statistics]
-        axes.bar(range(12), means_mm, color="#b7d0ea", label=say("runoff_fields.mean_mm", language))
+        if np.isfinite(means_mm).any():
+            axes.bar(range(12), means_mm, color="#b7d0ea", label=say("runoff_fields.mean_mm", language))
         for chosen, key, face in (
             (months.complete, "runoff.whole_month", BLUE),
             (~months.complete, "runoff.part_month", "white"),
