@@ -23,7 +23,8 @@ def moved(pipe, vertex, by):
     return replace(pipe, line=shapely.LineString(xyz))
 
 
-def rules_after(trial, change, pipe_id="A-C2-L02", outlets=None):
+def rules_after(trial, change, pipe_id=None, outlets=None):
+    pipe_id = pipe_id or [pipe.id for pipe in trial.pipes if pipe.role == "lateral"][1]
     pipes = [change(pipe) if pipe.id == pipe_id else pipe for pipe in trial.pipes]
     found = check_network(trial.judge.site, trial.judge.plots, pipes, outlets or trial.outlets)
     assert all(violation.message.text("es") for violation in found)
@@ -62,5 +63,5 @@ def test_a_collector_too_small_for_its_laterals_is_found(sound):
 
 def test_an_outlet_under_water_or_short_of_the_ditch_is_found(sound):
     assert "freeboard" in rules_after(sound, lambda pipe: moved(pipe, -1, (0, 0, -0.7)), "A-C1")
-    short = [replace(sound.outlets[0], point=shapely.Point(ORIGIN + np.array([-3, 5])))]
-    assert rules_after(sound, lambda pipe: moved(pipe, -1, (2, 0, 0)), "A-C1", short) == {"outlet"}
+    short = [replace(sound.outlets[0], point=shapely.Point(ORIGIN + np.array([-3.5, 5])))]
+    assert rules_after(sound, lambda pipe: moved(pipe, -1, (1.5, 0, 0)), "A-C1", short) == {"outlet"}

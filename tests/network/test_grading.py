@@ -42,7 +42,7 @@ def test_a_dip_between_the_ends_keeps_its_cover(tmp_path):
     assert not trial.violations
     through_dip = next(pipe for pipe in trial.pipes if pipe.role == "lateral" and abs(pipe.xyz[0, 0] % 1000 - 90) < 1)
     assert depths_m(trial, through_dip).min() >= 0.7 + 0.1
-    assert depths_m(trial, through_dip)[-1] > 2.0
+    assert depths_m(trial, through_dip)[-1] > 0.9 + 0.7 + 0.1
 
 
 def test_a_high_ditch_lifts_the_whole_tree_and_no_more_than_it_must(tmp_path):

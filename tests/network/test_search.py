@@ -178,7 +178,7 @@ def test_the_outlet_limit_holds(tmp_path):
 
 
 def test_a_margin_on_the_spacing_is_not_searched_away(tmp_path):
-    site, network = designed(tmp_path, conductivity=lambda x, y: 0.6, criteria={"spacing_margin_pct": 20})
+    site, network = designed(tmp_path, conductivity=lambda x, y: 0.6, criteria={"margin_pct": 20})
     assert max(pipe.spacing_m for pipe in laterals_of(network)) <= site.spacing.spacing_m.values.max() + 0.5
 
 

@@ -20,8 +20,13 @@ _APRON_DROP_M = 1.0
 def network_warnings(trial: Trial, left_out: shapely.MultiPolygon) -> Iterator[Message]:
     site = trial.judge.site
     if trial.pipes and trial.drained_share < site.rules.target_drained_share:
+        layers = zip(site.spacing.design_soil.layers, site.spacing.soil.layers, strict=True)
         yield Message(
-            "network.target_missed", share=100 * trial.drained_share, target=100 * site.rules.target_drained_share
+            "network.target_missed"
+            if all(np.array_equal(one.k_m_day.values, other.k_m_day.values) for one, other in layers)
+            else "network.target_missed_design_k",
+            share=100 * trial.drained_share,
+            target=100 * site.rules.target_drained_share,
         )
     for outlet in (outlet for outlet in trial.outlets if outlet.pumped):
         values = {"outlet": outlet.id, "flow": outlet.flow_ls, "lift": outlet.lift_m, "water": outlet.water_m}

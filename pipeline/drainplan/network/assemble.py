@@ -36,7 +36,9 @@ def assemble(site: Site, graded: Sequence[Graded]) -> tuple[list[Pipe], list[Out
     def add_run(index: int, system: str, to_id: str) -> None:
         each = graded[index]
         chainage_m = each.stations.chainage_m
-        waiting = sorted(children[index], key=lambda child: (join_m[child], child))
+        waiting = sorted(
+            children[index], key=lambda child: (round(join_m[child], 3), *graded[child].run.xy[-2].round(2))
+        )
         for first, last in reversed(_pieces(each)):
             lateral = each.run.role == "lateral" and bool(each.perforated[last])
             prefix = f"{to_id}-L" if lateral else f"{system}-C"

@@ -51,7 +51,8 @@ def mend_drawing(site: Site, drawing: Drawing) -> tuple[list[Run], list[Message]
 
     def offer(target: shapely.Geometry, parent: int | None, *, pumped: bool = False) -> None:
         for number in sorted(waiting.intersection(index.query(target, "dwithin", DITCH_REACH_M).tolist())):
-            for contact in _contacts(lines[number], target, is_pipe=parent is not None):
+            on_pipe = parent is not None and placed[parent].parent is not None
+            for contact in _contacts(lines[number], target, is_pipe=parent is not None, ends_on_pipe=on_pipe):
                 heapq.heappush(queue, (round(contact.doubt_m, 3), next(order), number, contact, parent, pumped))
 
     for sump in drawing.sumps:
@@ -80,7 +81,8 @@ def _without_doubles(lines: Sequence[DrawnLine]) -> tuple[list[DrawnLine], list[
     return list(kept.values()), mends
 
 
-def _contacts(drawn: DrawnLine, target: shapely.Geometry, *, is_pipe: bool) -> Iterator[_Contact]:
+def _contacts(drawn: DrawnLine, target: shapely.Geometry, *, is_pipe: bool, ends_on_pipe: bool) -> Iterator[_Contact]:
+    """The target is a pipe, which may itself end on a pipe, or else a ditch or a sump."""
     gap_m, overshoot_m = (GAP_M, OVERSHOOT_M) if is_pipe else (DITCH_REACH_M, DITCH_REACH_M)
     for line, turned in ((drawn.line, False), (drawn.line.reverse(), True)):
         if found := _ended_on(line, target, gap_m, overshoot_m):
@@ -88,9 +90,9 @@ def _contacts(drawn: DrawnLine, target: shapely.Geometry, *, is_pipe: bool) -> I
             mends = [Message("network.mend_turned", line=drawn.name)] * turned
             mends += [Message(key, line=drawn.name, length=by_m)] * (by_m > _EXACT_M)
             # A lateral that overshoots its collector lies on the one opposite, which is not its receiver.
-            astray = is_pipe and _at_mouth(ended, target)
+            astray = ends_on_pipe and _at_mouth(ended, target)
             yield _Contact(
-                by_m + 0.002 * turned + 2 * DITCH_REACH_M * astray + (0.0 if is_pipe else by_m), [ended], mends
+                by_m + 0.002 * turned + 2 * DITCH_REACH_M * astray + (0.0 if is_pipe else by_m + 0.001), [ended], mends
             )
     # A line drawn right across its receiver, or across the top of it, drains there from both ends.
     line, meeting = drawn.line, shapely.shortest_line(target, drawn.line)

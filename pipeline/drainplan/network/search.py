@@ -12,6 +12,7 @@ from drainplan.network.tuning import Tuner, tuner_of
 _ROUNDS = ((4, 2), (2, 4), (1, 8))  # how many arrangements stay in, and the trials that each has had by then
 _UNIFORM_TRIALS = 4
 _URGENCY = 5.0
+_STEEP_SURCHARGE = 0.4
 _SHORTFALL_WEIGHT = 1.5  # on the worth of dry land, where no layout reaches the target
 
 
@@ -65,12 +66,17 @@ def _settled(tuner: Tuner) -> bool:
     return 0 <= tuner.trials[-1].drained_share - tuner.goal < 0.004 or tuner.scales[-1] == tuner.scales[-2]
 
 
+def _weighed_cost(trial: Trial) -> float:
+    """Laterals belong across a steep slope, even where running down it would be a little cheaper."""
+    return trial.cost * (1 + _STEEP_SURCHARGE * trial.steep_share)
+
+
 def _promise(tuner: Tuner) -> tuple[bool, float]:
     """What the arrangement would cost once tuned to the goal."""
 
     def at_goal(trial: Trial) -> float:
         short = tuner.goal - trial.drained_share
-        return trial.cost * (1 + (3.0 if short > 0 else 1.5) * short)
+        return _weighed_cost(trial) * (1 + (3.0 if short > 0 else 1.5) * short)
 
     nearest = min(tuner.trials, key=at_goal)
     return bool(nearest.violations) and bool(_best(tuner).violations), at_goal(nearest)
@@ -85,7 +91,7 @@ def _merit(tuner: Tuner, trial: Trial) -> tuple[float, float]:
     site = tuner.judge.site
     short_m2 = max(tuner.goal - trial.drained_share, 0) * site.target.area
     missed = int(short_m2 > 0) + int(trial.drained_share < site.rules.target_drained_share)
-    return missed, trial.cost + _SHORTFALL_WEIGHT * site.dry_land_worth * short_m2
+    return missed, _weighed_cost(trial) + _SHORTFALL_WEIGHT * site.dry_land_worth * short_m2
 
 
 def _rank(tuner: Tuner, trial: Trial) -> tuple[float, ...]:

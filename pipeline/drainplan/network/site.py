@@ -20,7 +20,7 @@ JUNCTION_DROP_M = 0.05  # a pipe enters this far above its receiver's invert
 BANK_M = 10.0  # this near its outlet a pipe is in the ditch bank, where the cover rule lapses
 PLANNING_MARGIN_M = 0.04  # kept free of each depth limit while planning, so that straight grades fit later
 SHORTEST_LATERAL_M = 15.0
-DEFAULT_LATERAL_LENGTH_M = 500.0
+DEFAULT_LATERAL_LENGTH_M = 600.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,4 +154,8 @@ class Site:
         spacing = self.spacing.spacing_m
         inside = spacing.values[spacing.grid.inside(self.target)]
         typical_m = self.rules.spacing_m or float(np.median(inside if inside.size else spacing.values))
-        return self.urgency * self.lateral_cost * max(5 / typical_m, 1.6 / self.rules.min_spacing_m)
+        worth = self.lateral_cost * max(5 / typical_m, 1.6 / self.rules.min_spacing_m)
+        # However small the field, it is worth its outlet.
+        return self.urgency * max(
+            worth, (self.catalogue.price("outlet_pipe", np.inf) + 200 * self.collector_cost) / self.target.area
+        )

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from drainplan.formulas.pipes import steepest_lateral_grade
 from drainplan.network.assemble import assemble
 from drainplan.network.bill import count
 from drainplan.network.catchment import Plots, spread_plots
@@ -54,6 +55,14 @@ class Trial:
     @property
     def cost(self) -> float:
         return round(sum(item.cost for item in self.bill), 2)
+
+    @cached_property
+    def steep_share(self) -> float:
+        """Of the pipe that is lateral laid steeper than the soil should have it."""
+        limit_pct = 100 * steepest_lateral_grade(self.judge.site.texture)
+        laterals = [pipe for pipe in self.pipes if pipe.role == "lateral"]
+        steep_m = sum(float(np.diff(pipe.chainage_m)[pipe.grades_pct > limit_pct].sum()) for pipe in laterals)
+        return steep_m / max(sum(pipe.length_m for pipe in laterals), 1.0)
 
     @cached_property
     def violations(self) -> list[Violation]:

@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from drainplan.network.layout.arrange import Arrangement
 from drainplan.network.layout.hops import unit
-from drainplan.network.layout.laterals import Demand, SpacingRule, comb_of, demand_of, lay_laterals
+from drainplan.network.layout.laterals import Demand, SpacingRule, demands_of, lay_laterals
 from drainplan.network.layout.offsets import SPACING_STEP_M
 from drainplan.network.site import Site
 from drainplan.network.tree import pruned
@@ -41,7 +41,7 @@ class Tuner:
 
     def lay(self, rule: SpacingRule) -> Trial:
         collectors = [] if self.arrangement.pattern == "singular" else self.arrangement.collectors
-        laterals = [run for demand in self.demands for run in lay_laterals(demand, rule)]
+        laterals = [run for demand in self.demands for run in lay_laterals(self.judge.site, demand, rule)]
         return try_runs(self.judge, pruned([*collectors, *laterals]))
 
     def step(self) -> None:
@@ -71,7 +71,7 @@ class Tuner:
     def uniform_trials(self, rank: Callable[[Trial], tuple[float, ...]], most: int) -> Trial:
         """The best layout with one spacing everywhere."""
         rules = self.judge.site.rules
-        needed_m = np.concatenate([demand.needed_m[np.isfinite(demand.needed_m)] for demand in self.demands])
+        needed_m = np.concatenate([[], *(demand.needed_m for demand in self.demands)])
         spacing_m = float(np.quantile(needed_m, 0.12)) if needed_m.size else rules.min_spacing_m
         widest_m = rules.max_spacing_m if self.judge.site.spacing.basis.steady else spacing_m
         tried: dict[float, Trial] = {}
@@ -86,8 +86,7 @@ class Tuner:
 
 
 def tuner_of(judge: Judge, arrangement: Arrangement) -> Tuner:
-    demands = [demand_of(comb_of(judge.site, arrangement, block)) for block in arrangement.blocks]
-    return Tuner(judge, arrangement, demands)
+    return Tuner(judge, arrangement, demands_of(judge.site, arrangement))
 
 
 def _constant(spacing_m: float) -> SpacingRule:

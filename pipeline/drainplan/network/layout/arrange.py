@@ -1,17 +1,18 @@
 """Collectors for one region and one lateral direction."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from drainplan.network.layout.blocks import Block, carve_blocks
-from drainplan.network.layout.choose import Chosen, choose_spines
+from drainplan.network.layout.choose import SETTING_UP_M, Chosen, choose_spines
 from drainplan.network.layout.connect import Request, connect
 from drainplan.network.layout.outflow import Outflow, outlet_cost, pump_cost
 from drainplan.network.layout.routes import Routes
 from drainplan.network.layout.rows import Rows
+from drainplan.network.layout.service import cross_rows, total_gain
 from drainplan.network.layout.spines import Spine, highest_end_m, level_spine, spine_lines
 from drainplan.network.site import Site
 from drainplan.network.tree import PUMPING_AS_HAUL_M, Floor, Run, plan_floors
@@ -49,12 +50,33 @@ def arrangement_of(
 ) -> Arrangement:
     floors = plan_floors(site, collectors)
     blocks = [block for rows in regions for block in carve_blocks(site, rows, collectors, floors, style.sides)]
-    loss = unserved_worth(regions, blocks)
-    for run in collectors:
-        end = site.catalogue.price("chamber") if run.parent is not None else outlet_cost(site)
-        loss += site.collector_cost * run.length_m + (float(pump_cost(site, run.xy[-1:])[0]) if run.pumped else end)
+    loss = unserved_worth(regions, blocks) + sum(_cost(site, run) for run in collectors)
     two_sided = len({(block.collector, block.side) for block in blocks}) > len({block.collector for block in blocks})
     return Arrangement(pattern or ("double_gridiron" if two_sided else "gridiron"), collectors, floors, blocks, loss)
+
+
+def _cost(site: Site, run: Run) -> float:
+    end = site.catalogue.price("chamber") if run.parent is not None else outlet_cost(site)
+    if run.pumped:
+        end = float(pump_cost(site, run.xy[-1:])[0])
+    return site.collector_cost * (run.length_m + SETTING_UP_M) + end
+
+
+def _those_that_pay(site: Site, rows: Rows, collectors: Sequence[Run], first_new: int, style: Style) -> list[Run]:
+    """A main can turn out longer or higher than was estimated. Drop the new collectors that then do not pay."""
+    crossings = cross_rows(site, rows, [run.xy for run in collectors], plan_floors(site, collectors), style.sides)
+    kept = list(range(len(collectors)))
+
+    def gain(numbers: list[int]) -> float:
+        return total_gain(rows, crossings, np.flatnonzero(np.isin(crossings.line, numbers)))
+
+    for number in reversed(range(first_new, len(collectors))):
+        others = [other for other in kept if other != number]
+        needed = any(collectors[other].parent == number for other in others)
+        if not needed and gain(kept) - gain(others) < _cost(site, collectors[number]):
+            kept = others
+    runs = [collectors[number] for number in kept]
+    return [run if run.parent is None else replace(run, parent=kept.index(run.parent)) for run in runs]
 
 
 def unserved_worth(regions: Sequence[Rows], blocks: Sequence[Block]) -> float:
@@ -86,7 +108,8 @@ def add_collectors(
         chosen = choose_spines(site, rows, _spines(outflow, lines, style), collectors, outflow.floors, style.sides)
         if not chosen:
             break
-        collectors = connect_all(site, routes, collectors, chosen, rows.frame.heading, most_outlets)
+        connected = connect_all(site, routes, collectors, chosen, rows.frame.heading, most_outlets)
+        collectors = _those_that_pay(site, rows, connected, len(collectors), style)
     return collectors
 
 

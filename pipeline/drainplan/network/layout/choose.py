@@ -15,7 +15,7 @@ from drainplan.raster import FloatArray, IntArray
 _Choice = dict[int, int]  # spine -> how many rows it crosses
 _APART_CELLS = 1.6
 _PASSES = 3
-_SETTING_UP_M = 70.0  # the trouble of one more collector, as a length of it: keeps the plan simple
+SETTING_UP_M = 70.0  # the trouble of one more collector, as a length of it: keeps the plan simple
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class _Market:
         self.line = crossings.line[self.offered]
         self.place = self.offered - self.first[self.line]
         self.key = rows.key(crossings.row, crossings.u)
-        self.length_cost = site.collector_cost * (crossings.from_end_m[self.offered] + _SETTING_UP_M)
+        self.length_cost = site.collector_cost * (crossings.from_end_m[self.offered] + SETTING_UP_M)
         self.roots = np.array([spine.xy[-1] for spine in spines])
         self.outflow_cost = np.array([spine.outflow_cost for spine in spines])
         self.pumped = np.array([spine.pumped for spine in spines])

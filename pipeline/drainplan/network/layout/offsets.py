@@ -22,7 +22,7 @@ def lateral_offsets(
     if np.ptp(wished_m) < 1e-6:
         spacing_m = _round_m(wished_m[0], least_m, most_m)
         count = _count(width_m / spacing_m)
-        return edges_v.mean() + spacing_m * (np.arange(count) - (count - 1) / 2), np.full(count, spacing_m)
+        return edges_v[0] + width_m / 2 + spacing_m * (np.arange(count) - (count - 1) / 2), np.full(count, spacing_m)
     ideal = _ideal_offsets(edges_v, wished_m, corners)
     v, gap_m = [ideal[0]], 0.0
     for target, ideal_m in zip(ideal[1:], np.diff(ideal), strict=True):

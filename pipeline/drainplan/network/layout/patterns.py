@@ -18,7 +18,7 @@ from drainplan.network.layout.arrange import (
 from drainplan.network.layout.bearings import ditch_square_bearings_deg, lateral_bearings_deg
 from drainplan.network.layout.blocks import carve_blocks, polygons
 from drainplan.network.layout.choose import Chosen
-from drainplan.network.layout.laterals import comb_of
+from drainplan.network.layout.combs import comb_of
 from drainplan.network.layout.outflow import Outflow
 from drainplan.network.layout.routes import EDGE_INSET_M, Routes
 from drainplan.network.layout.rows import Rows, cut_rows
@@ -99,11 +99,13 @@ def _forks(site: Site, routes: Routes, style: Style) -> Iterator[Arrangement]:
         edges = [shapely.LineString(xy) for xy in spine_lines(site, routes, rows, outflow.pipes, interior=False)]
         if not edges:
             continue
-        edge = max(edges, key=lambda line: line.length / (50 + line.centroid.distance(site.waterways)))
+        edge = max(edges, key=lambda line: line.length / (150 + line.centroid.distance(site.waterways)))
         count = int(np.clip(round(edge.length / (_LATERALS_A_FORK * spacing_m)), 1, site.rules.max_outlets))
         width_m = edge.length / count
-        pairs = [substring(edge, number * width_m + 1, (number + 1) * width_m - 1) for number in range(count)]
-        arms = [xy for pair in pairs for xy in halves(pair, pair.length / 2)]
+        pairs = [
+            substring(edge, number * width_m + 1.5 * (number > 0), (number + 1) * width_m) for number in range(count)
+        ]
+        arms = [xy for pair in pairs for xy in halves(pair, _fork_root_m(site, pair)) if len(xy) > 1]
         floors_m, costs, _ = outflow.prospects(np.array([xy[-1] for xy in arms]))
         spines = [
             level_spine(site, xy, -np.inf if style.pumps else floor_m, cost, 0.0, pumped=style.pumps)
@@ -122,9 +124,16 @@ def _forks(site: Site, routes: Routes, style: Style) -> Iterator[Arrangement]:
         collectors = connect_all(site, routes, [], chosen, rows.frame.heading, site.rules.max_outlets)
         forks = arrangement_of(site, collectors, [rows], style, "fork")
         served_m2 = sum(len(block.cells) for block in forks.blocks) * rows.cell_m * rows.width_m
-        if site.rules.pattern == "fork" and served_m2 < site.rules.target_drained_share * site.target.area:
+        if site.rules.pattern == "fork" and served_m2 < 0.93 * site.target.area:
             forks = arrangement_of(site, add_collectors(site, routes, rows, collectors, style), [rows], style, "fork")
         yield forks
+
+
+def _fork_root_m(site: Site, arms: shapely.LineString) -> float:
+    """The middle, or as near it as the edge stays by the ditch."""
+    at_m = np.linspace(0, arms.length, 21)[1:-1]
+    distance_m = shapely.distance(shapely.line_interpolate_point(arms, at_m), site.waterways)
+    return float(at_m[(distance_m + 0.2 * np.abs(at_m - arms.length / 2)).argmin()])
 
 
 def _singular(site: Site) -> Iterator[Arrangement]:

@@ -92,7 +92,7 @@ def cut_rows(site: Site, region: shapely.Geometry, bearing_deg: float) -> Rows:
     xy = frame.to_xy(np.stack(np.meshgrid(u, v), axis=-1))
     ground_m = site.ground(xy)
     fall = np.gradient(ndimage.gaussian_filter(ground_m, 15 / cell_m, mode="nearest"), cell_m, axis=1)
-    unwelcome = 0.5 * np.clip(np.abs(fall) / steepest_lateral_grade(site.texture) - 0.9, 0, 2)
+    unwelcome = np.clip(np.abs(fall) / steepest_lateral_grade(site.texture) - 0.9, 0, 1)
     depths_m = np.linspace(
         site.shallowest_lateral_m, max(site.design_depth_m, site.shallowest_lateral_m + 0.01), DEPTH_STEPS
     )
