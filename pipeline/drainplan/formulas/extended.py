@@ -123,13 +123,16 @@ def _improve(
 ) -> tuple[FloatArray, Floats]:
     """The potential by Darcy's law, and what the energy balance takes off it, given the last curve."""
     middles, step = (nodes[1:] + nodes[:-1]) / 2, spacing_m * np.diff(nodes, axis=0)
-    between = (potential[1:] + potential[:-1]) / 2
     weight = step * _convergence(section, spacing_m, nodes)
     gained = weight * section.recharge_m_day * spacing_m * (0.5 - middles)
-    # On a slope the mound itself slides downhill. The soil beneath it carries one flow, which passes the drains by.
     sliding = 0.0 * weight
     if np.any(section.slope):
-        sliding = weight * section.slope * soil.rise_m(between)[1] / np.maximum(between, TINY)
+        # The mound itself slides downhill. The soil beneath it carries one flow, which passes the drains by.
+        # Its transmissivity is taken as linear in Φ between each two nodes, so that it settles in unlike layers too.
+        added, gap = soil.rise_m(potential)[1], np.diff(potential, axis=0)
+        chord = np.diff(added, axis=0) / np.where(np.abs(gap) < TINY, TINY, gap)
+        sliding = weight * section.slope * chord
+        gained = gained + weight * section.slope * (added[1:] - chord * potential[1:])
     unit = _from_lower_drain(sliding, weight)
 
     def between_drains(steps: FloatArray) -> FloatArray:
@@ -139,7 +142,7 @@ def _improve(
 
     if not section.energy_balance:
         return between_drains(gained), 0.0
-    return between_drains(gained), between_drains(_energy_term(soil, nodes, between) * np.diff(nodes, axis=0))
+    return between_drains(gained), between_drains(_energy_term(soil, nodes, potential) * np.diff(nodes, axis=0))
 
 
 def _from_lower_drain(growth: FloatArray, gained: FloatArray) -> FloatArray:
@@ -152,9 +155,9 @@ def _from_lower_drain(growth: FloatArray, gained: FloatArray) -> FloatArray:
     return values
 
 
-def _energy_term(soil: _Soil, nodes: FloatArray, between: FloatArray) -> FloatArray:
+def _energy_term(soil: _Soil, nodes: FloatArray, potential: FloatArray) -> FloatArray:
     """T (J_mid − J)/(L/2 − x), with lengths in shares of L. On a slope the crest stands in for the middle."""
-    middles = (nodes[1:] + nodes[:-1]) / 2
+    middles, between = (nodes[1:] + nodes[:-1]) / 2, (potential[1:] + potential[:-1]) / 2
     near_top = (between / between.max(axis=0)) ** 12 * np.diff(nodes, axis=0)
     to_crest = (near_top * middles).sum(axis=0) / near_top.sum(axis=0) - middles
     rise, added = soil.rise_m(between)
