@@ -167,6 +167,7 @@ def test_a_known_table_is_interpolated_in_the_log_of_the_period_and_never_extend
     [
         ("idf", "duration_min,return_period_years,intensity_mm_h\n5,5,10\n30,5,40", "row 3.*not depths"),
         ("idf", "duration_min,return_period_years,intensity_mm_h\n5,5,90\n30,10,40", "no row for"),
+        ("storms", "date,5min,30min\n2020-01-01,96,44\n2021-01-01,45,30", "as intensities do"),
         ("storms", "date,rain_mm\n2020-01-01,3", "no column of depths"),
         ("storms", "date,mm_5min\n2020-01-01,3\n2020-02-01,", "row 3.*no credible depth"),
         ("steps", "time,rain_mm\n2020-01-01 00:05,0\n2020-01-01 00:10,0", "no rain"),
@@ -177,6 +178,32 @@ def test_a_known_table_is_interpolated_in_the_log_of_the_period_and_never_extend
 def test_a_bad_record_is_refused_with_its_cause(tmp_path, kind, text, cause):
     with pytest.raises(InputError, match=cause):
         from_text(tmp_path, text, kind)
+
+
+@pytest.mark.parametrize(
+    ("kind", "rows", "cause"),
+    [
+        ("steps", steps(*range(30)), 'Set kind = "cumulative"'),
+        ("tips", steps(*range(30)), 'Set kind = "cumulative"'),
+        ("cumulative", steps(*[1, 4, 9] * 25), "row 5.*23 more times.*siphon_mm"),
+        ("steps", [(60 * hour, hour % 2 * 30) for hour in range(30)] + steps(*[0] * 50, first=1745), "row 2.*60 min"),
+    ],
+)
+def test_a_series_that_is_not_of_its_stated_kind_is_refused(tmp_path, kind, rows, cause):
+    with pytest.raises(InputError, match=cause):
+        series(tmp_path, rows, kind)
+
+
+def test_a_logger_of_wet_steps_is_pointed_to_its_setting(tmp_path):
+    rows = steps(2, 3, 1) + steps(4, 1, first=10_005)
+    assert "wet_steps_only" in keys_of(series(tmp_path, rows).warnings)
+    assert "wet_steps_only" not in keys_of(series(tmp_path, rows, unlisted_steps="dry").warnings)
+
+
+def test_a_storm_typed_twice_takes_one_rank(tmp_path):
+    rain = from_text(tmp_path, "date,mm_5min,mm_1h\n2020-03-01,9,30\n2020-03-01,9,30\n2021-03-01,5,20", "storms")
+    assert rain.history.by_rank.intensity_mm_h.tolist() == [[60, 20], [108, 30]]
+    assert flaws_of(rain) == ["repeated"]
 
 
 def test_a_real_gauge_with_gaps(shared):

@@ -44,9 +44,15 @@ def _read_storms(path: Path, settings: RainSettings) -> StormTable:
     table = read_table(path, [*_STORM_COLUMNS, *columns], source)
     duration_min = np.array(list(headers), dtype=float)
     typed_mm = np.column_stack([table[column.name] for column in columns])
+    _refuse_intensities(table.name, typed_mm)
     names = [name or str(number) for number, name in enumerate(table["storm"], 1)]
     flaws, depth_mm, incomplete = [], np.zeros_like(typed_mm), np.zeros(len(table), dtype=bool)
+    first_rows: dict[tuple[str, str, bytes], int] = {}
+    repeats = []
     for row, typed in enumerate(typed_mm):
+        if first_rows.setdefault((table["storm"][row], str(table["date"][row]), typed.tobytes()), row) != row:
+            repeats.append(Flaw(table.place(row), Message("rain.repeated")))  # it would take two ranks
+            continue
         depth_mm[row], wrong = _mended(typed, duration_min, settings.max_5min_mm)
         if not depth_mm[row].any():
             raise InputError(f"{table.place(row)}: the storm has no credible depth. Fill it in, or delete the row.")
@@ -59,8 +65,21 @@ def _read_storms(path: Path, settings: RainSettings) -> StormTable:
     if flaws:
         mended = ", ".join(name for name, flawed in zip(names, incomplete, strict=True) if flawed)
         warnings.append(Message("rain.storms_mended", file=table.name, count=len(flaws), storms=mended))
-    storms = Storms(tuple(names), table["date"], duration_min, depth_mm, depth_mm[:, -1], incomplete)
-    return StormTable(table.name, tuple(flaws), tuple(table.facts), tuple(warnings), storms)
+    if repeats:
+        warnings.append(Message("rain.storms_repeated", file=table.name, count=len(repeats)))
+    kept = list(first_rows.values())
+    names, depth_mm = [names[row] for row in kept], depth_mm[kept]
+    storms = Storms(tuple(names), table["date"][kept], duration_min, depth_mm, depth_mm[:, -1], incomplete[kept])
+    return StormTable(table.name, (*flaws, *repeats), tuple(table.facts), tuple(warnings), storms)
+
+
+def _refuse_intensities(file: str, typed_mm: FloatArray) -> None:
+    rows = [row[row > 0] for row in typed_mm]
+    if sum(len(row) > 1 and row[-1] < row[0] for row in rows) > max(len(rows) / 2, 1):
+        raise InputError(
+            f"{file}: in most storms the values fall as the duration grows, as intensities do. "
+            "Give each duration's greatest depth in mm: the intensity in mm/h, times the minutes, over 60."
+        )
 
 
 def _duration_headers(file: str, headers: tuple[str, ...]) -> dict[int, str]:

@@ -23,6 +23,7 @@ _RAIN_NAMES = ("lluvia", "precipitacion", "precipitation", "precip", "rainfall",
 _READING_NAMES = ("cumulative", "acumulado", "acumulada", "lluvia_acumulada", "reading", "lectura")
 _LONGEST_FILLING_S = 300  # a tip's rain is spread over the time since the last tip, up to this
 _SUSPECT_SILENCE_DAYS = 60
+_A_PATTERN = 20  # so many rows that agree are no accident
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,7 @@ def read_rain_series(path: Path, settings: RainSettings) -> RainSeries:
     for index in np.flatnonzero(readings.value_mm < 0):
         readings.note(index, Message("rain.negative", value=readings.value_mm[index]))
         readings.value_mm[index] = np.nan
+    _refuse_another_kind(readings, settings)
     spread = {"steps": _from_steps, "tips": _from_tips, "cumulative": _from_cumulative}[settings.kind]
     second, depth_mm, resolution_min = spread(readings, settings)
     if readings.flaws:
@@ -62,6 +64,8 @@ def read_rain_series(path: Path, settings: RainSettings) -> RainSeries:
         lost_s = float(np.diff(second[gaps]).sum())
         share_pct = 100 * lost_s / (second[-1] - second[0])
         warnings.append(Message("rain.gaps", file=table.name, count=len(gaps), days=lost_s / 86_400, pct=share_pct))
+        if settings.kind == "steps" and share_pct > 50 and not (depth_mm == 0).any():
+            warnings.append(Message("rain.wet_steps_only", file=table.name))
     if settings.kind != "steps" or settings.unlisted_steps == "dry":
         silences = [(a, b) for a, b in _runs(depth_mm == 0) if second[b] - second[a] > _SUSPECT_SILENCE_DAYS * 86_400]
         flaws += [Flaw(table.name, _span("rain.silence", edges[a], edges[b])) for a, b in silences]
@@ -106,6 +110,35 @@ def _depths(table: Table, settings: RainSettings) -> FloatArray:
     return np.full(len(table), settings.tip_mm) if settings.tip_mm else table["rain_mm"]
 
 
+def _refuse_another_kind(readings: _Readings, settings: RainSettings) -> None:
+    """Read as the wrong kind, a record would still give a design storm, and a wrong one."""
+    name, level_mm = readings.table.name, readings.value_mm
+    rises, falls = np.diff(level_mm) > 0, np.diff(level_mm) < 0
+    if settings.kind != "cumulative":
+        if rises.sum() >= max(_A_PATTERN, 5 * falls.sum()):
+            raise InputError(f'{name}: the depths nearly always rise, like a running total. Set kind = "cumulative".')
+        return
+    unexplained = np.flatnonzero(falls & (level_mm[1:] > 0) & (level_mm[:-1] > (settings.siphon_mm or 0)))
+    # Such falls come in the heaviest rain, so taking them all for gaps would lower the design storm.
+    if len(unexplained) >= max(_A_PATTERN, rises.sum() / 100):
+        raise InputError(
+            f"{readings.table.place(readings.row[unexplained[0] + 1])}: the running total falls, here and "
+            f"{len(unexplained) - 1} more times. For a siphon gauge, set siphon_mm to the reading at which it empties; "
+            'if each row holds its own rain, set kind = "steps".'
+        )
+
+
+def _refuse_longer_steps(readings: _Readings, index: NDArray[np.int64], step_s: float) -> None:
+    """An hour's rain, taken for that of five minutes, would be twelve times too intense."""
+    since_s = np.diff(readings.second[index])
+    for first, last in _runs((since_s[1:] >= 1.5 * step_s) & (np.abs(np.diff(since_s)) < step_s / 2)):
+        if last - first >= _A_PATTERN and (readings.value_mm[index[first + 1 : last + 2]] > 0).any():
+            raise InputError(
+                f"{readings.table.place(readings.row[index[first]])}: from here the rows are "
+                f"{since_s[first] / 60:g} minutes apart, but most are {step_s / 60:g}. Keep only the part with one step."
+            )
+
+
 def _from_steps(readings: _Readings, settings: RainSettings) -> tuple[FloatArray, FloatArray, float]:
     """Each row holds the rain of the step that ends at its time."""
     second, depth_mm = readings.second, readings.value_mm
@@ -117,6 +150,8 @@ def _from_steps(readings: _Readings, settings: RainSettings) -> tuple[FloatArray
     second, depth_mm = second[kept], depth_mm[kept]
     steps_s, counts = np.unique(np.diff(second), return_counts=True)
     step_s = float(steps_s[np.argmax(counts)])
+    if settings.unlisted_steps == "missing":
+        _refuse_longer_steps(readings, kept, step_s)
     since_s = np.r_[step_s, np.diff(second)]
     # A logger's clock drifts by seconds; only half a step more means that a row is missing.
     length_s = np.where(since_s >= 1.5 * step_s, step_s, since_s)
