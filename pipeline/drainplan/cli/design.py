@@ -10,6 +10,7 @@ from drainplan.cli import console
 from drainplan.messages import Language, say
 
 if TYPE_CHECKING:
+    from drainplan.project import Project
     from drainplan.run import Outcome
 
 ProjectFile = Annotated[Path, typer.Argument(help="The project file.", metavar="PROJECT", show_default=False)]
@@ -33,7 +34,7 @@ def design(project: ProjectFile, out: OutFolder, no_drawings: NoDrawings = False
         from drainplan.run import run_design
 
         outcome = run_design(settings, out, drawings=not no_drawings, layout=layout, progress=progress)
-    _report(outcome, settings.language)
+    _report(outcome, settings)
 
 
 def survey(project: ProjectFile, out: OutFolder, no_drawings: NoDrawings = False) -> None:
@@ -45,11 +46,16 @@ def survey(project: ProjectFile, out: OutFolder, no_drawings: NoDrawings = False
         from drainplan.run import run_survey
 
         outcome = run_survey(settings, out, drawings=not no_drawings, progress=progress)
-    _report(outcome, settings.language)
+    _report(outcome, settings)
 
 
-def _report(outcome: "Outcome", language: Language) -> None:
-    summary = outcome.summary
+def _report(outcome: "Outcome", project: "Project") -> None:
+    summary, language = outcome.summary, project.language
+    # How each input was read (a unit converted, a traverse closed) is for the user to check, like the warnings.
+    inputs = tuple(project.locate(source).name for source in project.sources())
+    for fact in summary["facts"]:
+        if fact.startswith(inputs):
+            console.remarks.print(fact)
     console.warn([*summary["warnings"], *outcome.notices], language)
     breaches = [violation["message"] for violation in summary["violations"]]
     for text in breaches[:_LISTED]:
@@ -68,14 +74,26 @@ def _report(outcome: "Outcome", language: Language) -> None:
 
 def _survey_rows(summary: Mapping[str, Any], language: Language) -> _Rows:
     yield "field", say("cli.field", language, area=summary["area_ha"], wells=summary["wells"])
-    if summary["round"]:
-        yield "round", say("cli.round", language, date=summary["round"], rounds=summary["rounds"])
+    yield "crs", _crs_text(summary, language)
+    if summary["rounds"] > 1:
+        wanted = str(summary["settings"]["surfaces"]["round"])
+        why = say("surfaces.round_named" if wanted[0].isdigit() else f"surfaces.round_{wanted}", language)
+        yield "round", say("cli.round", language, date=summary["round"], why=why, rounds=summary["rounds"])
+    elif summary["round"]:
+        yield "round", str(summary["round"])
     yield "water_depth", say("cli.range", language, unit="m", digits=2, **summary["water_depth_m"])
     if summary["k_m_day"]:
         yield (
             "conductivity",
             say("cli.range", language, unit=say("cli.m_day", language), digits=3, **summary["k_m_day"]),
         )
+
+
+def _crs_text(summary: Mapping[str, Any], language: Language) -> str:
+    if summary["crs"] is None:
+        return say("cli.local_grid", language)
+    has_code = "[" not in summary["crs"]  # else it is a page of WKT
+    return f"{summary['crs_name']} ({summary['crs']})" if has_code else str(summary["crs_name"])
 
 
 def _design_rows(summary: Mapping[str, Any], language: Language) -> _Rows:

@@ -1,5 +1,6 @@
 """The `drainplan` command."""
 
+import gc
 import io
 import os
 import sys
@@ -40,6 +41,8 @@ def _drainplan(
 def main() -> None:
     # A field's matrices are small: more threads only wait for one another, and change the last digits.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Loading the libraries makes millions of objects and next to no garbage.
+    gc.set_threshold(100_000, 20, 100)
     for stream in (sys.stdout, sys.stderr):
         # Redirected output on Windows is in a legacy code page, which lacks many of our symbols.
         if isinstance(stream, io.TextIOWrapper):

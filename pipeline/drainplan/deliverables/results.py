@@ -42,3 +42,8 @@ class DesignResult(SurveyResult):
     @property
     def warnings(self) -> tuple[Message, ...]:
         return super().warnings + self.spacing.warnings + self.network.warnings + self.proof.warnings
+
+    @property
+    def wet_after_ha(self) -> float:
+        """The rest of the drained share. The traced `wet_areas` miss the narrowest strips between drains."""
+        return float((1 - self.proof.water_table.drained_share) * self.survey.field.area / 1e4)

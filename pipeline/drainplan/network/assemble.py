@@ -37,7 +37,7 @@ def assemble(site: Site, graded: Sequence[Graded]) -> tuple[list[Pipe], list[Out
         each = graded[index]
         chainage_m = each.stations.chainage_m
         waiting = sorted(
-            children[index], key=lambda child: (round(join_m[child], 3), *graded[child].run.xy[-2].round(2))
+            children[index], key=lambda child: (round(float(join_m[child]), 3), *graded[child].run.xy[-2].round(2))
         )
         for first, last in reversed(_pieces(each)):
             lateral = each.run.role == "lateral" and bool(each.perforated[last])

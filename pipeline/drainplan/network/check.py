@@ -104,11 +104,11 @@ def _trespasses(
 ) -> Iterator[Violation]:
     lines = np.array([pipe.line for pipe in pipes], dtype=object)
     forbidden, parts = site.obstacles.buffer(-0.005), shapely.get_parts(site.field.buffer(0.5))
-    for index in np.flatnonzero(shapely.intersects(forbidden, lines)):
+    for index in np.flatnonzero(shapely.intersects(forbidden, lines)).tolist():
         yield _breach("obstacle", pipes[index], shapely.get_coordinates(lines[index].intersection(forbidden))[0])
     allowed = shapely.union_all([*parts, site.obstacles])
     shapely.prepare(allowed)
-    for index in np.flatnonzero(~shapely.covers(allowed, lines)):
+    for index in np.flatnonzero(~shapely.covers(allowed, lines)).tolist():
         pipe, way = pipes[index], _way_down(pipes[index], by_id)
         outside = pipe.line.difference(allowed).difference(mouths[way[-1].to_id].point.buffer(BANK_M))
         if outside.is_empty:

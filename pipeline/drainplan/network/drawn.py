@@ -12,6 +12,7 @@ from shapely.ops import substring
 from drainplan.errors import InputError
 from drainplan.messages import Message
 from drainplan.network.layout.hops import unit
+from drainplan.network.model import Role
 from drainplan.network.site import BANK_M, Site
 from drainplan.network.tree import Run
 from drainplan.survey.drawn_layout import Drawing, DrawnLine
@@ -172,8 +173,8 @@ def _runs(site: Site, placed: Sequence[_Placed]) -> list[Run]:
         xy = shapely.get_coordinates(shapely.remove_repeated_points(each.line.simplify(0.002), _EXACT_M))
         # Our own blind ends, outside the field or in the bank, follow from the plan and need no flag.
         blind = each.drawn.blind and each.line.intersection(site.field).length > BANK_M
-        role = "collector" if entering or each.drawn.collector else "lateral"
-        run = Run(xy, role, None if each.parent is None else run_of[each.parent], each.pumped, each.drawn.spacing_m)  # type: ignore[arg-type]
+        role: Role = "collector" if entering or each.drawn.collector else "lateral"
+        run = Run(xy, role, None if each.parent is None else run_of[each.parent], each.pumped, each.drawn.spacing_m)
         run = replace(run, perforated=False) if blind else run
         below = None if run.parent is None else runs[run.parent]
         continues = (

@@ -14,7 +14,7 @@ from scipy import ndimage
 
 from drainplan.network.site import BANK_M, JUNCTION_DROP_M, PLANNING_MARGIN_M, Site
 from drainplan.network.tree import Run, falling_ceiling, joins_m, outlet_floor_m, rising_floor
-from drainplan.raster import FloatArray, IntArray
+from drainplan.raster import BoolArray, FloatArray, IntArray
 
 _STATION_M = 1.0
 _SMOOTHING_STATIONS = 15  # furrows and the striping of a GPS log are not worth a change of grade
@@ -105,7 +105,7 @@ def _floors(site: Site, runs: Sequence[Run], stations: Sequence[Stations], margi
     return floors
 
 
-def _wished_m(site: Site, run: Run, along: Stations, highest_m: FloatArray, in_bank: np.ndarray) -> FloatArray:
+def _wished_m(site: Site, run: Run, along: Stations, highest_m: FloatArray, in_bank: BoolArray) -> FloatArray:
     # A ditch's own banks must not drag the pipe down.
     ground_m = np.where(in_bank, along.ground_m[max(int(np.argmax(in_bank)) - 1, 0)], along.ground_m)
     reach = min(_SMOOTHING_STATIONS // 2, len(ground_m) - 1)
@@ -114,7 +114,7 @@ def _wished_m(site: Site, run: Run, along: Stations, highest_m: FloatArray, in_b
     if run.role == "lateral":
         extra_depth_m = wished_m - falling_ceiling(wished_m, along.chainage_m, site.grade)
         wished_m = wished_m + min(_LIFT_M, float(extra_depth_m.mean()))
-    return np.minimum(wished_m, highest_m)
+    return np.asarray(np.minimum(wished_m, highest_m))
 
 
 def _straightened(chainage_m: FloatArray, best_m: FloatArray, low_m: FloatArray, high_m: FloatArray) -> list[int]:

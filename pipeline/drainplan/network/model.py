@@ -12,6 +12,7 @@ from drainplan.messages import Message
 from drainplan.raster import FloatArray
 from drainplan.spacing.model import DitchSection
 
+Role = Literal["lateral", "collector"]
 StructureKind = Literal["outlet_pipe", "pump", "chamber", "reducer", "tee", "end_cap", "surface_inlet"]
 
 
@@ -21,7 +22,7 @@ class Pipe:
 
     id: str
     to_id: str  # the pipe or outlet that it ends on
-    role: Literal["lateral", "collector"]
+    role: Role
     line: shapely.LineString
     product: str  # its name in the catalogue
     inner_mm: float  # 0 for an open ditch

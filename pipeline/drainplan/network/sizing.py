@@ -40,7 +40,8 @@ def grade_and_size(site: Site, plots: Plots, runs: Sequence[Run]) -> list[Graded
         plots, [xy[at] for xy, at in zip(points, intakes, strict=True)], site.rules.max_spacing_m
     )
     own_m2 = [
-        np.bincount(*parts, len(xy)).cumsum(dtype=float) for *parts, xy in zip(intakes, drained_m2, points, strict=True)
+        np.bincount(at, areas, len(xy)).cumsum(dtype=float)
+        for at, areas, xy in zip(intakes, drained_m2, points, strict=True)
     ]
     area_m2 = [own.copy() for own in own_m2]
     for index in reversed(range(len(runs))):
@@ -71,7 +72,7 @@ def _perforated(site: Site, run: Run, along: Stations, xy: FloatArray) -> BoolAr
         return np.zeros(len(xy), dtype=bool)
     if run.role == "lateral" and run.parent is not None:
         return np.ones(len(xy), dtype=bool)
-    inside = np.asarray(shapely.intersects_xy(site.field, *xy.T))
+    inside: BoolArray = np.asarray(shapely.intersects_xy(site.field, *xy.T))
     # A few metres in or out, as along the boundary itself, are no reason to change pipe.
     inside = ndimage.median_filter(inside, 2 * int(BANK_M) + 1, mode="nearest")
     if run.role == "lateral":

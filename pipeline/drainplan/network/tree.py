@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 import shapely
 from shapely.ops import substring
 
+from drainplan.network.model import Role
 from drainplan.network.site import JUNCTION_DROP_M, Site
 from drainplan.raster import FloatArray
 
@@ -20,7 +20,7 @@ class Run:
     """One line of a tree. In a list of runs, each comes after its parent."""
 
     xy: FloatArray  # drawn downstream
-    role: Literal["lateral", "collector"]
+    role: Role
     parent: int | None = None  # the run that it ends on; None at an outlet
     pumped: bool = False
     spacing_m: float | None = None

@@ -20,12 +20,20 @@ from drainplan.raster import FloatArray
 from drainplan.simulation.model import DRAINED_TOLERANCE_M, WaterTable
 from drainplan.simulation.steady import Aquifer, prepare_aquifer, solve_water_table
 
+_SHARE_MARGIN = 0.012  # about how far two sound groundwater models differ on one network
+
 
 @dataclass(frozen=True, eq=False)
 class Judge:
     """What all trials on one site share."""
 
     site: Site
+
+    @property
+    def goal(self) -> float:
+        """The drained share to aim for: the target, and a little more for the simulation's own error."""
+        target = self.site.rules.target_drained_share
+        return min(target + _SHARE_MARGIN, (1 + target) / 2)
 
     @cached_property
     def plots(self) -> Plots:

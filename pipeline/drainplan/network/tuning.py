@@ -1,6 +1,5 @@
 """Fit the laterals' spacing to the simulated water table: closer where it is wet, wider where it is too dry."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,7 +16,8 @@ from drainplan.network.trial import Judge, Trial, try_runs
 from drainplan.raster import FloatArray, Grid, Raster
 from drainplan.simulation.model import DRAINED_TOLERANCE_M
 
-_SHARE_MARGIN = 0.012  # about how far two sound groundwater models differ on one network
+_NEAR_ENOUGH = 0.004
+_UNIFORM_TRIALS = 4
 _SHARE_PER_LN_SPACING = 0.7  # near the target, 1 % more spacing wets about this many per cent of the field
 _CORRECTION_LIMITS = (0.6, 1.35)
 _SCALE_LIMITS = (0.72, 1.25)
@@ -35,9 +35,10 @@ class Tuner:
     ln_correction: Raster | None = None
 
     @property
-    def goal(self) -> float:
-        target = self.judge.site.rules.target_drained_share
-        return min(target + _SHARE_MARGIN, (1 + target) / 2)
+    def settled(self) -> bool:
+        if len(self.trials) < 3:
+            return False
+        return 0 <= self.trials[-1].drained_share - self.judge.goal < _NEAR_ENOUGH or self.scales[-1] == self.scales[-2]
 
     def lay(self, rule: SpacingRule) -> Trial:
         collectors = [] if self.arrangement.pattern == "singular" else self.arrangement.collectors
@@ -62,27 +63,27 @@ class Tuner:
     def _next_scale(self) -> float:
         first = 2 if len(self.trials) > 2 else 1
         shares = [trial.drained_share for trial in self.trials[first:]]
-        scale, last = _aimed(self.scales[first:], shares, self.goal + 0.001), self.scales[-1]
+        scale, last = _aimed(self.scales[first:], shares, self.judge.goal + 0.001), self.scales[-1]
         # Laterals come whole, so a very small change would only lay the same ones again.
-        if min(shares) >= self.goal or max(shares) < self.goal:
+        if min(shares) >= self.judge.goal or max(shares) < self.judge.goal:
             scale = last + np.copysign(max(abs(scale - last), 0.015 * shares.count(shares[-1])), scale - last)
         return float(np.clip(scale, *_SCALE_LIMITS))
 
-    def uniform_trials(self, rank: Callable[[Trial], tuple[float, ...]], most: int) -> Trial:
-        """The best layout with one spacing everywhere."""
+    def uniform_trials(self) -> list[Trial]:
+        """Layouts with one spacing everywhere, closing in on the goal."""
         rules = self.judge.site.rules
         needed_m = np.concatenate([[], *(demand.needed_m for demand in self.demands)])
         spacing_m = float(np.quantile(needed_m, 0.12)) if needed_m.size else rules.min_spacing_m
         widest_m = rules.max_spacing_m if self.judge.site.spacing.basis.steady else spacing_m
         tried: dict[float, Trial] = {}
-        for _ in range(most):
+        for _ in range(_UNIFORM_TRIALS):
             spacing_m = max(min(spacing_m, widest_m) // SPACING_STEP_M * SPACING_STEP_M, rules.min_spacing_m)
             if spacing_m in tried:
                 break
             tried[spacing_m] = self.lay(_constant(spacing_m))
             shares = [trial.drained_share for trial in tried.values()]
-            spacing_m = max(_aimed(list(tried), shares, self.goal, _SHARE_PER_LN_SPACING / 2), 0.75 * min(tried))
-        return min(tried.values(), key=rank)
+            spacing_m = max(_aimed(list(tried), shares, self.judge.goal, _SHARE_PER_LN_SPACING / 2), 0.75 * min(tried))
+        return list(tried.values())
 
 
 def tuner_of(judge: Judge, arrangement: Arrangement) -> Tuner:
@@ -125,11 +126,13 @@ def _ln_correction(site: Site, trial: Trial, earlier: Raster | None) -> Raster |
     needed_m = np.maximum(site.needed_m(midway, np.minimum(invert_depth_m + 0.1, site.design_depth_m)), 1.0)
     # Spacing goes as the root of the head over a deep barrier, and as the head itself over a shallow one.
     ln_factor = np.log(np.clip(spacing_m * (allowed_m / head_m) ** 0.65 / needed_m, *_CORRECTION_LIMITS))
-    grid = Grid.covering(site.field.bounds, 10.0)
-    bins = np.sort(np.append(grid.y + 5, grid.y[-1] - 5)), np.append(grid.x - 5, grid.x[-1] + 5)
+    grid = Grid.covering(site.field.bounds, 10.0, margin_m=10.0)
+    row, column = ((midway[inside] - [grid.west, grid.north]) * [1, -1] // grid.cell_m).astype(int).T[::-1]
     total, weight = (
-        ndimage.gaussian_filter(np.histogram2d(*midway[inside].T[::-1], bins, weights=values)[0][::-1], 1.2)
-        for values in (ln_factor[inside], None)
+        ndimage.gaussian_filter(
+            np.bincount(row * grid.columns + column, values, grid.rows * grid.columns).reshape(grid.shape), 1.2
+        )
+        for values in (ln_factor[inside], np.ones(len(row)))
     )
     found = total / (weight + 0.01)
     return Raster(grid, found if earlier is None else 0.6 * found + 0.4 * earlier.values)

@@ -42,10 +42,10 @@ class Drawing:
 def read_drawn_layout(path: Path, crs: pyproj.CRS | None) -> Drawing:
     """The layers `laterals` and `collectors` where a GeoPackage has them, else the file's one layer of lines."""
     filled = _filled_layers(path)
-    layers = [layer for layer in _OUR_LAYERS if layer in filled] or [None]
-    lines = tuple(line for layer in layers for line in _lines(path, crs, layer))
+    ours: list[str | None] = [layer for layer in _OUR_LAYERS if layer in filled]
+    lines = tuple(line for layer in ours or [None] for line in _lines(path, crs, layer))
     sumps = []
-    if layers != [None] and "outlets" in filled:
+    if ours and "outlets" in filled:
         outlets = read_shapes(path, crs, Source(file=path.name, layer="outlets"), columns=(_PUMPED,), kinds=("Point",))
         sumps = list(outlets.geometry[outlets["pumped"] == 1])
     return Drawing(path.name, lines, tuple(sumps))

@@ -64,8 +64,8 @@ def _slopes(site: Site, surface: Raster) -> FloatArray:
     """Eastward and northward, at each cell of the field."""
     grid = site.spacing.spacing_m.grid
     inside = grid.inside(site.field)
-    southward, eastward = (slope[inside] for slope in np.gradient(surface.on(grid).values))
-    return np.stack([eastward, -southward]) / grid.cell_m
+    southward, eastward = np.array(np.gradient(surface.on(grid).values))[:, inside]
+    return np.asarray(np.stack([eastward, -southward]) / grid.cell_m)
 
 
 def _median_slope(site: Site) -> float:

@@ -68,7 +68,8 @@ class _Market:
         return np.concatenate([self.built, *(self.first[spine] + np.arange(count) for spine, count in choice.items())])
 
     def worth(self, choice: _Choice) -> float:
-        cost, before = 0.0, []
+        cost = 0.0
+        before: list[int] = []
         for spine in sorted(choice, key=lambda spine: (self.outflow_cost[spine], spine)):
             cost += self.way_out_costs(before)[spine] + self.length_cost[self.first[spine] + choice[spine] - 1]
             before.append(spine)

@@ -137,7 +137,7 @@ def _best_exit(
     for exits in options:
         exits = exits[exits.hops.ceiling_below(ceiling_m) >= exits.floor_m - 1e-9]
         if len(exits.start) and (efforts_m := _exit_efforts_m(outflow, request, point, exits)).min() < best[0]:
-            best = float(efforts_m.min()), exits[efforts_m.argmin(keepdims=True)]
+            best = float(efforts_m.min()), exits[np.array([efforts_m.argmin()])]
     return best
 
 

@@ -33,7 +33,7 @@ _REFINED = 3
 
 
 def arrangements(site: Site, routes: Routes, *, pumps: bool) -> list[Arrangement]:
-    """Those that the project's pattern allows, the most promising first."""
+    """Those that the project's pattern allows."""
     pattern, style = site.rules.pattern, Style(pumps=pumps)
     found: list[Arrangement] = []
     if pattern == "singular":
@@ -53,7 +53,7 @@ def arrangements(site: Site, routes: Routes, *, pumps: bool) -> list[Arrangement
         found = [_herringbone(site, each) for each in found[:_REFINED]]
     elif pattern == "auto" and site.rules.lateral_bearing_deg is None:
         found += [_herringbone(site, each) for each in found[:1]]
-    return sorted(found, key=lambda each: each.loss)
+    return [each for each in found if each.blocks]
 
 
 def _gridirons(site: Site, routes: Routes, style: Style) -> dict[Rows, Arrangement]:

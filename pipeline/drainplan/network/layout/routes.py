@@ -29,8 +29,7 @@ class Exits:
     parent: IntArray  # the collector entered, or -1 at a ditch
 
     def __getitem__(self, chosen: np.ndarray) -> "Exits":
-        parts = self.start, self.end, self.hops, self.floor_m, self.effort_m, self.parent
-        return Exits(*(part[chosen] for part in parts))  # type: ignore[arg-type]
+        return Exits(**{name: part[chosen] for name, part in vars(self).items()})
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,9 +131,10 @@ def _bridges(site: Site, inner: shapely.Geometry, rim: FloatArray) -> IntArray:
         own, others = np.flatnonzero(part_of == part), np.flatnonzero(part_of != part)
         gap_m, nearest = KDTree(rim[others]).query(rim[own])
         found.append(np.column_stack([own, others[nearest]])[gap_m <= 1.5 * gap_m.min() + 20])
-    pairs = np.vstack(found)
+    pairs: IntArray = np.vstack(found)
     lines = segments(rim[pairs[:, 0]], rim[pairs[:, 1]])
-    return pairs[~shapely.dwithin(site.obstacles, lines, 0.5) & ~shapely.intersects(site.waterways, lines)]
+    clear: BoolArray = ~shapely.dwithin(site.obstacles, lines, 0.5) & ~shapely.intersects(site.waterways, lines)
+    return pairs[clear]
 
 
 def _prominence(site: Site, step_m: float) -> Raster:

@@ -49,7 +49,7 @@ class Rows:
     xy: FloatArray
     ground_m: FloatArray
     depths_m: FloatArray  # the invert depths for which the next two are tabulated
-    crowding: FloatArray  # (1 / spacing)⁴, so that the tightest soil along a lateral governs its mean
+    crowding: FloatArray  # (1 / spacing)⁸, so that the tightest soil along a lateral governs its mean
     worth: FloatArray  # of draining the cell
     full_worth: float  # of draining the whole region
     unwelcome: FloatArray  # extra cost, as a share, where a lateral would run too steeply down the slope
@@ -109,5 +109,5 @@ def cut_rows(site: Site, region: shapely.Geometry, bearing_deg: float) -> Rows:
     worth = site.dry_land_worth * cell_m * width_m * wanted
     return Rows(
         region, frame, u, v, cell_m, width_m, row[order], stretch_u[order], xy, ground_m, depths_m,
-        spacing_m**-4.0, worth * drained, float(worth.sum()), unwelcome, fall,
+        spacing_m**-8.0, worth * drained, float(worth.sum()), unwelcome, fall,
     )  # fmt: skip

@@ -8,6 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from drainplan.network.layout.arrange import Arrangement, Style, add_collectors, arrangement_of
+from drainplan.network.layout.bearings import distinct
 from drainplan.network.layout.blocks import polygons
 from drainplan.network.layout.routes import Routes
 from drainplan.network.layout.rows import Frame, Rows, cut_rows
@@ -34,8 +35,23 @@ def split_in_sectors(
     if len(points) < 20 or len(whole) < 2:
         return
     cell_m2 = best.cell_m * best.width_m
+    # Of two directions that are almost the same, only the better.
+    bearings_deg = distinct([rows.frame.bearing_deg for rows in sorted(whole, key=lambda rows: whole[rows].loss)])
     worths = {rows.frame.bearing_deg: cell_m2 * _worth_per_m2(site, rows, each, points) for rows, each in whole.items()}
-    least_saving = _LEAST_SAVING * whole[best].loss
+    # Cutting is greedy, so the two directions along and square to the long edge also get a try of their own.
+    tried: set[tuple[tuple[int, float], ...]] = set()
+    for allowed in (bearings_deg, list(worths)[:2]):
+        some = {bearing: worths[bearing] for bearing in worths if round(bearing, 1) in np.round(allowed, 1)}
+        for sectors in _splits(site, points, some, _LEAST_SAVING * whole[best].loss):
+            if (key := tuple((round(each.area.area), each.bearing_deg) for each in sectors)) not in tried:
+                tried.add(key)
+                yield _arranged(site, routes, sectors, style)
+
+
+def _splits(
+    site: Site, points: FloatArray, worths: Mapping[float, FloatArray], least_saving: float
+) -> Iterator[list[_Sector]]:
+    """The field's own parts, and then one cut more each time, for as long as a cut promises to pay."""
 
     def sector_of(area: shapely.Geometry) -> tuple[_Sector, float]:
         inside = shapely.contains_xy(area, *points.T)
@@ -44,9 +60,9 @@ def split_in_sectors(
 
     sectors = [sector_of(part)[0] for part in shapely.get_parts(site.land)]
     if len({sector.bearing_deg for sector in sectors}) > 1:
-        yield _arranged(site, routes, sectors, style)
+        yield sectors
     else:
-        sectors = [_Sector(site.land, best.frame.bearing_deg)]
+        sectors = [sector_of(site.land)[0]]
     for _ in range(_MOST_CUTS):
         options = []
         for number, sector in enumerate(sectors):
@@ -57,7 +73,7 @@ def split_in_sectors(
         if saving < least_saving:
             return
         sectors[number : number + 1] = parts
-        yield _arranged(site, routes, sectors, style)
+        yield sectors
 
 
 def _worth_per_m2(site: Site, rows: Rows, arrangement: Arrangement, points: FloatArray) -> FloatArray:

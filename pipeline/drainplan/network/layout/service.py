@@ -90,7 +90,7 @@ def _laterals(
     step = np.clip((depth_m - rows.depths_m[0]) / (rows.depths_m[1] - rows.depths_m[0]) + 0.5, 0, DEPTH_STEPS - 1)
     tabulated = step.astype(np.int64) * rows.ground_m.size + cell
     count = np.arange(1, cell.shape[1] + 1)
-    per_m = np.sqrt(np.sqrt(rows.crowding.take(tabulated).cumsum(axis=1) / count))
+    per_m = np.sqrt(np.sqrt(np.sqrt(rows.crowding.take(tabulated).cumsum(axis=1) / count)))
     # Ground that rises away from the collector lends the lateral its grade, and with it capacity.
     grade = np.maximum(sign * rows.fall.take(cell).cumsum(axis=1) / count, site.grade)
     overfull = count * rows.cell_m * site.flow_per_m2 > site.sizes[0].conveyance_m3_s * np.sqrt(grade) * per_m
