@@ -4,7 +4,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drainplan.errors import ConvergenceError
+from drainplan.errors import ConvergenceError, InputError
 from drainplan.formulas.steady import hooghoudt_head_m, hooghoudt_spacing_m
 from drainplan.simulation import balance
 from drainplan.simulation.steady import solve_water_table
@@ -133,6 +133,14 @@ def test_the_start_does_not_change_the_answer():
     start = solve_water_table(make_aquifer(field, [(2.7, 3)], cell_m=10), drains[:3])
     cold, warm = solve_water_table(aquifer, drains), solve_water_table(aquifer, drains, start)
     assert warm.depth_at(*midway) == pytest.approx(cold.depth_at(*midway), abs=2e-3)
+
+
+def test_a_mesh_beyond_the_limit_is_coarsened_by_default_and_refused_if_asked_for(monkeypatch):
+    monkeypatch.setattr("drainplan.simulation.aquifer.MAX_CELLS", 500)
+    field = shapely.box(0, 0, 200, 200)
+    assert make_aquifer(field, cell_m=None).mesh.grid.cell_m == 10
+    with pytest.raises(InputError, match=r"1,600 cells of 5 m.*simulation\.cell_m"):
+        make_aquifer(field, cell_m=5)
 
 
 def test_a_search_that_does_not_settle_is_an_error(monkeypatch):

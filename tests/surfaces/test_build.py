@@ -258,7 +258,6 @@ class TestGrid:
     @pytest.mark.parametrize(
         ("field", "cell_m", "mend"),
         [
-            (shapely.box(0, 0, 900_000, 250), None, "mistyped coordinate"),
             (shapely.box(0, 0, 3000, 3000), 1, "Raise surfaces.cell_m"),
             (FIELD, 400, "Lower surfaces.cell_m"),
         ],

@@ -6,11 +6,14 @@ from typing import Self
 import numpy as np
 import shapely
 
+from drainplan.errors import InputError
 from drainplan.raster import FloatArray, Raster
 from drainplan.simulation.column import Columns
 from drainplan.simulation.mesh import Mesh, build_mesh
 from drainplan.spacing.model import Basis, Soil, Spacing
+from drainplan.survey.limits import MAX_CELLS
 
+_CELLS_M = (2.5, 5.0, 10.0, 25.0)
 _SMALL_FIELD_M2 = 50_000
 _LEAST_PROBES, _PROBE_AREA_M2 = 10_000, 10.0
 # Steps of the R2 sequence, whose points cover a square evenly but never line up with a row of drains.
@@ -48,8 +51,8 @@ class Aquifer:
 def prepare_aquifer(
     field: shapely.Geometry, terrain: Raster, spacing: Spacing, soil: Soil, cell_m: float | None = None
 ) -> Aquifer:
-    """Lay the soil on a mesh once, for any number of solves. Cells are 5 m, or 2.5 m on fields up to 5 ha."""
-    mesh = build_mesh(field, cell_m or (2.5 if field.area <= _SMALL_FIELD_M2 else 5.0))
+    """Lay the soil on a mesh once, for any number of solves."""
+    mesh = build_mesh(field, _cell_m(field, cell_m))
     ground_m = terrain.sample(mesh.x, mesh.y)
     node_soil = Columns.sample(soil, mesh.x, mesh.y, ground_m)
     x, y = _probes(field, mesh)
@@ -63,6 +66,20 @@ def prepare_aquifer(
         link_soil=node_soil.between(mesh.first, mesh.second),
         vertical_loss=node_soil.vertical_loss(ground_m, spacing.basis),
         probes=np.array([x, y, terrain.sample(x, y)]),
+    )
+
+
+def _cell_m(field: shapely.Geometry, asked_m: float | None) -> float:
+    """By default 5 m; finer on a small field, and coarser where the grid would pass the limit."""
+    west, south, east, north = field.bounds
+    usual_m = _CELLS_M if field.area <= _SMALL_FIELD_M2 else _CELLS_M[1:]
+    for cell_m in (asked_m,) if asked_m else usual_m:
+        cells = round((east - west) * (north - south) / cell_m**2)
+        if cells <= MAX_CELLS:
+            return cell_m
+    raise InputError(
+        f"Simulating the field would take {cells:,} cells of {cell_m:g} m, and the limit is {MAX_CELLS:,}. "
+        + ("Raise simulation.cell_m, or divide the land." if cell_m < _CELLS_M[-1] else "Divide the land.")
     )
 
 

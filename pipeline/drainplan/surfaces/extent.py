@@ -7,17 +7,15 @@ import shapely
 
 from drainplan.errors import InputError
 from drainplan.raster import Grid
+from drainplan.survey.limits import MAX_CELLS, MAX_OUTLET_DISTANCE_M
 from drainplan.survey.model import Survey
 
 Bounds = tuple[float, float, float, float]
 
 CELLS_M = (5.0, 10.0, 20.0, 25.0, 50.0, 100.0)
 USUAL_CELLS = 600_000  # over the field; the default cell is the finest that stays within this
-MOST_CELLS = 4_000_000
-MOST_SIDE_M = 200_000.0
 MARGIN_M = 30.0
 NEAR_RUN_M = 500.0  # a run this long to a receiver is covered from any side of the field
-LONGEST_RUN_M = 2000.0  # and the shortest run to each receiver, up to this
 
 
 def choose_grid(survey: Survey, cell_m: float | None) -> Grid:
@@ -31,12 +29,11 @@ def choose_grid(survey: Survey, cell_m: float | None) -> Grid:
         grid = _window(dem, bounds)
     else:
         grid = Grid.covering(bounds, cell_m or usual_m, max(MARGIN_M, 2 * (cell_m or usual_m)))
-    if max(width_m, height_m) > MOST_SIDE_M or grid.rows * grid.columns > MOST_CELLS:
-        mend = "Raise surfaces.cell_m, or look" if cell_m else "Look"
+    if grid.rows * grid.columns > MAX_CELLS:
         raise InputError(
             f"The field measures {width_m / 1000:,.1f} by {height_m / 1000:,.1f} km and would need "
-            f"{grid.rows * grid.columns:,} cells of {grid.cell_m:g} m; the limits are {MOST_SIDE_M / 1000:g} km a side "
-            f"and {MOST_CELLS:,} cells.\n{mend} for a mistyped coordinate in the boundary or the wells."
+            f"{grid.rows * grid.columns:,} cells of {grid.cell_m:g} m; the limit is {MAX_CELLS:,}.\n"
+            "Raise surfaces.cell_m, or look for a mistyped coordinate in the boundary or the wells."
         )
     if grid.inside(survey.field).sum() < 4:
         raise InputError(
@@ -52,7 +49,7 @@ def outlet_runs(survey: Survey) -> list[shapely.LineString]:
     runs = []
     for receiver in survey.receivers:
         shortest = shapely.shortest_line(survey.boundary, receiver.shape)
-        if shortest.length <= LONGEST_RUN_M:
+        if shortest.length <= MAX_OUTLET_DISTANCE_M:
             others = shapely.shortest_line(corners, receiver.shape)
             runs += [shortest, *others[shapely.length(others) <= NEAR_RUN_M]]
     return runs
