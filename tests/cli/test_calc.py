@@ -88,6 +88,19 @@ def test_all_compares_the_methods_whose_inputs_are_given():
     assert found["donnan"] > found["hooghoudt"] > found["irrigation_season"] > found["glover_dumm"]
 
 
+def test_all_shows_the_margin_that_it_takes_off():
+    answer = json.loads(run(f"{SPACING} --method all --margin-pct 20 --json").stdout)
+    shown = [step["value"] for step in answer["working"] if "20/100" in step["formula"]]
+    assert shown == pytest.approx(list(answer["spacings_m"].values()), abs=0.005)
+    assert answer["spacings_m"]["hooghoudt"] == pytest.approx(0.8 * 22.01, abs=0.01)
+
+
+def test_all_says_why_ernst_has_no_spacing_in_soil_tighter_than_the_recharge():
+    result = run(f"{SPACING} --method all --k-m-day 0.004 --json")
+    assert json.loads(result.stdout)["spacings_m"]["ernst"] == 0
+    assert "no spacing reaches the target" in result.stderr
+
+
 def test_a_large_corrugated_main_is_sized_with_its_own_roughness():
     needed = results("pipe --flow-ls 60 --grade-pct 0.1")["needed_inner_mm"]
     assert results(f"pipe --inner-mm {needed} --grade-pct 0.1")["capacity_ls"] == pytest.approx(1.3 * 60, rel=0.001)
@@ -124,7 +137,9 @@ def test_a_plot_is_saved(tmp_path, command):
         (f"{SPACING} --drain-depth-m 3", r"lies below the barrier at 2.7 m \(--barrier-depth-m\)"),
         (f"{SPACING} --k-m-day 0", "--k-m-day is 0; it must be more than 0"),
         (f"{SPACING} --k-m-day nan", "must be a number"),
-        (f"{SPACING} --radius-m 5", "--radius-m is 5"),
+        (f"{SPACING} --radius-m 5", "--radius-m is 5;"),
+        (f"{SPACING} --method ernst --k-m-day 0.004", "cannot pass 4.05 mm/day"),
+        (f"{SPACING} --weather absent.csv", "--weather is absent.csv"),
         (f"{SPACING} --method kirkham", "Choose from"),
         (f"{SPACING} --spacing-m 20", "say what to find"),
         (f"{SPACING} --spacing-m 20 --solve-for head", "--water-table-depth-m has no place"),

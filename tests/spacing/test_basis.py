@@ -132,3 +132,8 @@ def test_settings_that_the_method_passes_over_are_named():
     basis = basis_of(criteria={"energy_balance": True, "ditch_side_slope": 2}, crop={"kc": [1]})
     (warning,) = basis.warnings
     assert warning.values["keys"] == "criteria.energy_balance, criteria.ditch_side_slope, crop.kc"
+
+
+def test_exceedances_are_named_as_idle_outside_the_rainy_season():
+    (warning,) = basis_of(criteria={"exceedances_per_year": 2}).warnings
+    assert "criteria.exceedances_per_year" in warning.text("en")

@@ -109,7 +109,8 @@ def test_a_barrier_that_varies_is_followed_and_reported_where_it_is_above_the_dr
     expected = hooghoudt_spacing_m(found.k_m_day.values, depth - 0.9, barrier.values - depth, 0.00405, 0.05)
     np.testing.assert_allclose(found.spacing_m.values, np.maximum(expected, 2), rtol=1e-6)
     assert "spacing.drain_in_barrier" in keys(found.warnings)
-    assert 2.5 < found.derived_settings["soil"]["barrier_depth_m"] < 3.7
+    # One depth among the settings would, in a project repeated from them, take the place of the map.
+    assert "barrier_depth_m" not in found.derived_settings.get("soil", {})
 
 
 def test_auto_records_the_method_of_each_cell(field):

@@ -11,7 +11,7 @@ from drainplan.formulas.steady import ditch_perimeter_m, trench_perimeter_m
 from drainplan.messages import Message, Step
 from drainplan.project import Project
 from drainplan.spacing.model import Basis, DitchSection
-from drainplan.spacing.rainy_season import rain_response
+from drainplan.spacing.rainy_season import RainResponse
 from drainplan.spacing.unused import unused_settings, unused_warnings
 from drainplan.spacing.water_budget import Budget, can_budget, irrigation_budget
 from drainplan.survey.agronomy import Agronomy, Crop
@@ -85,7 +85,7 @@ def _with_rain(basis: Basis, agronomy: Agronomy) -> Basis:
     warnings = basis.warnings
     if len(recharge) < 5 * 365:
         warnings += (Message("spacing.short_record", years=len(recharge) / 365.25),)
-    response = rain_response(recharge, basis.drainable_porosity, allowed)
+    response = RainResponse(recharge, basis.drainable_porosity, allowed)
     return replace(basis, rain_reaction_per_day=response, warnings=warnings)
 
 

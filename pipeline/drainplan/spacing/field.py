@@ -1,7 +1,6 @@
 """The spacing stage: the design method applied to every cell of the field."""
 
 from collections import Counter
-from typing import Any
 
 import numpy as np
 
@@ -47,8 +46,6 @@ def map_spacing(
     mean_k = float(np.exp(np.log(soil.design_k_m_day[inside]).mean()))
     barrier = float(np.median(soil.barrier_depth_m[inside]))
     typical = Case.at(soil.profile(mean_k, barrier), basis, basis.drain_depth_m)
-    derived: dict[str, Any] = {table: dict(values) for table, values in basis.derived_settings.items()}
-    derived.setdefault("soil", {})["barrier_depth_m"] = barrier
     warnings = _field_warnings(project, basis, soil, needed, inside)
     return Spacing(
         basis=basis,
@@ -63,7 +60,7 @@ def map_spacing(
             *_fixed_spacing_steps(typical, rules.spacing_m),
         ),
         warnings=(*basis.warnings, *soil.warnings, *_range_warnings(typical, soil, inside), *warnings),
-        derived_settings=derived,
+        derived_settings=basis.derived_settings,
         facts=(*soil.facts, *_method_facts(cells)),
         k_m_day=Raster(grid, soil.k_m_day),
     )

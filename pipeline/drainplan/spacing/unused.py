@@ -13,6 +13,7 @@ _USED_BY_METHODS = {
     "energy_balance": ("extended",),
     "falling_form": _FALLING,
     "initial_depth_m": ("glover_dumm", "governing"),
+    "exceedances_per_year": ("rainy_season",),
 }
 _DITCH = ("criteria.ditch_bottom_width_m", "criteria.ditch_side_slope", "criteria.ditch_water_depth_m")
 _PIPE = ("criteria.radius_m", "criteria.backfill_width_m")

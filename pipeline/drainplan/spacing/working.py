@@ -10,7 +10,7 @@ from drainplan.formulas.steady import equivalent_depth_m
 from drainplan.messages import Message, Step
 from drainplan.spacing.basis import STEADY_METHODS
 from drainplan.spacing.falling import falling_spacing_in, needs_layered_flow, required_fall
-from drainplan.spacing.methods import demands, design_spacing_m, spacing_by_m
+from drainplan.spacing.methods import demands, design_spacing_m, spacing_by_m, steady_method
 from drainplan.spacing.steady import Case, Zone, flow_zones, hooghoudt_in, over_more_permeable_layer, suits_ernst
 
 _SHARE_FORMULAS = {"series": "F(αt)", "one_term": "1.16 exp(−αt)", "one_term_flat": "(4/π) exp(−αt)"}
@@ -21,8 +21,8 @@ def _step(key: str, value: Floats, unit: str, formula: str) -> Step:
 
 
 def design_working(case: Case) -> tuple[Step, ...]:
-    """Every criterion in turn, and the spacing that follows from them."""
-    basis, margin = case.basis, case.basis.criteria.margin_pct
+    """The drain and its depths, then the criteria."""
+    basis = case.basis
     shape = "r = (b + 2y √(1 + z²))/π" if basis.ditch else "r = (b + 4r₀)/π" if basis.criteria.backfill_width_m else "r"
     steps = [
         _step("drain_depth", case.drain_depth_m, "m", ""),
@@ -32,18 +32,23 @@ def design_working(case: Case) -> tuple[Step, ...]:
     ]
     if basis.entrance_head_m:
         steps.append(_step("entrance_head", basis.entrance_head_m, "m", "n"))
-    criteria = demands(case)
+    return (*steps, *criteria_working(case))
+
+
+def criteria_working(case: Case) -> list[Step]:
+    """Every criterion in turn, and the spacing that follows from them."""
+    criteria, margin, steps = demands(case), case.basis.criteria.margin_pct, []
     for name, (method, its_case) in criteria.items():
         if name == "fallow":
             steps.append(Step(Message("spacing.second_criterion"), Message("spacing.method_fallow")))
-        steps += method_working(method, its_case)
+        steps += _method_working(method, its_case)
     if margin or len(criteria) > 1:
         formula = ("min(L)" if len(criteria) > 1 else "L") + (f" · (1 − {margin:g}/100)" if margin else "")
         steps.append(_step("design_spacing", design_spacing_m(case), "m", formula))
-    return tuple(steps)
+    return steps
 
 
-def method_working(method: str, case: Case) -> list[Step]:
+def _method_working(method: str, case: Case) -> list[Step]:
     if method == "auto":
         method = "ernst" if suits_ernst(case) else "hooghoudt"
     spacing = float(spacing_by_m(method, case))
@@ -178,9 +183,18 @@ def _falling(method: str, case: Case, spacing_m: float) -> list[Step]:
     ]
 
 
+def too_tight(case: Case) -> bool:
+    """Whether the drain leaves a head, and Ernst's vertical flow takes all of it."""
+    method, free_m = steady_method(case.basis), case.head_m - case.basis.entrance_head_m
+    asked = (method, case) in demands(case).values()
+    return bool(asked and method in ("ernst", "auto") and free_m > 0 and spacing_by_m(method, case) <= 0)
+
+
 def method_warnings(case: Case) -> tuple[Message, ...]:
     """Where a method is used outside the range in which it can be trusted."""
     warnings = []
+    if too_tight(case):
+        warnings.append(Message("spacing.too_tight", coefficient=1000 * case.basis.recharge_m_day))
     for method in dict.fromkeys(method for method, _ in demands(case).values()):
         name = Message(f"spacing.method_{method}")
         if method in ("donnan", "hooghoudt") and over_more_permeable_layer(case):

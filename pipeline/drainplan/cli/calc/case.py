@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 from drainplan.cli.calc.answer import number_list
@@ -16,7 +17,7 @@ from drainplan.spacing.basis import STEADY_METHODS, basis_from_settings
 from drainplan.spacing.methods import demands, design_spacing_m
 from drainplan.spacing.steady import Case
 from drainplan.spacing.unused import unused_settings, unused_warnings
-from drainplan.spacing.working import method_warnings
+from drainplan.spacing.working import method_warnings, too_tight
 from drainplan.survey.agronomy import read_agronomy
 
 _UNKNOWNS = {
@@ -32,7 +33,6 @@ _READ_BY = {
     "recharge_mm": ("irrigation_season",),
     "interval_days": ("irrigation_season",),
     "weather": ("rainy_season",),
-    "exceedances_per_year": ("rainy_season",),
 }
 _ANY_COEFFICIENT = 1.0  # for methods that never read it, and as the first guess at a discharge
 
@@ -64,6 +64,8 @@ def build_case(given: Mapping[str, Any], method: str) -> Case:
 
 
 def _project(options: Mapping[str, Any]) -> Project:
+    if (weather := options.get("weather")) and not Path(weather).is_file():
+        raise InputError(f"--weather is {weather}, and there is no such file.")
     ditches = any(value is not None for key, value in options.items() if key.startswith("ditch_"))
     return project_from(
         {**options, "layers": None},
@@ -105,6 +107,12 @@ def solve_case(given: Mapping[str, Any], method: str, unknown: str) -> tuple[Cas
     """The case with its unknown (spacing, head, discharge or k) found, and its spacing."""
     if unknown == "spacing":
         case = build_case(given, method)
+        if too_tight(case):
+            raise InputError(
+                f"The soil above the drain cannot pass {1000 * case.recharge_m_day:g} mm/day "
+                "(--drainage-coefficient-mm-day) downwards, so by Ernst's equation no spacing reaches the target. "
+                "Check its conductivity and --anisotropy."
+            )
         return case, float(design_spacing_m(case))
     key, solve = _UNKNOWNS[unknown]
     _require(given, "spacing_m")

@@ -83,5 +83,5 @@ def project_from(given: Mapping[str, Any], **others: Mapping[str, Any]) -> "Proj
         fault = error.errors()[0]
         rule = fault["msg"].removeprefix("Value error, ").replace("Input should", "it must")
         if len(fault["loc"]) > 1:
-            rule = f"{fault['loc'][0]}.{fault['loc'][1]} is {fault['input']}; {rule}"
+            rule = f"{fault['loc'][0]}.{fault['loc'][1]} is {str(fault['input']).removesuffix('.0')}; {rule}"
         raise InputError(as_options(f"{rule}.", given)) from None

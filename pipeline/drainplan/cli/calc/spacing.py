@@ -100,7 +100,7 @@ def _one_method(given: Mapping[str, Any], method: str, unknown: str) -> tuple[An
 def _compare(given: Mapping[str, Any]) -> tuple[Answer, list["Case"]]:
     from drainplan.cli.calc.case import build_case, case_warnings
     from drainplan.spacing.methods import design_spacing_m
-    from drainplan.spacing.working import method_working
+    from drainplan.spacing.working import criteria_working
 
     methods = [method for method, key in _COMPARED.items() if given[key] is not None] or ["hooghoudt"]
     cases = {method: build_case(given, method) for method in methods}
@@ -109,7 +109,7 @@ def _compare(given: Mapping[str, Any]) -> tuple[Answer, list["Case"]]:
     answer = Answer(
         Message("calc.spacing_title"),
         {"spacings_m": spacings},
-        [step for method, case in cases.items() for step in method_working(method, case)],
+        [step for case in cases.values() for step in criteria_working(case)],
         [Listing([Message("spacing.method"), Message("calc.spacing_m")], rows)],
         case_warnings(list(cases.values()), given),
     )
