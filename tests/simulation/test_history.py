@@ -92,6 +92,15 @@ def test_steady_rain_holds_the_water_table_where_hooghoudt_puts_it(simulate, tmp
     assert float(last["discharge_ls"]) == pytest.approx(rain_mm * 30_000 / 86_400, rel=1e-3)
 
 
+def test_over_an_aquifer_the_reservoir_keeps_the_radial_resistance_of_the_drains_own_layer(simulate, tmp_path):
+    soil = {"barrier_depth_m": 6.8, "layers": [{"bottom_depth_m": 2.8}, {"k_ratio": 20}]}
+    simulate(soil=soil, simulation=write_weather(tmp_path, [8.1] * 100))
+    depth_m = float(rows(tmp_path / "out/simulation/hydrograph.csv")[-1]["class_1_depth_m"])
+    # Ernst, with a = 3.9: 0.03 vertical, 0.03 horizontal and 0.92 radial; he leaves out the flow above the drain,
+    # which carries a sixth of the water. A mean K below the drain would give a head of 0.10 m.
+    assert 1.8 - depth_m == pytest.approx(0.98 * 5 / 6, abs=0.06)
+
+
 def test_a_record_is_counted_by_year_and_gives_a_yield(simulate, tmp_path):
     rain_mm = np.zeros(730)
     rain_mm[[100, 200, 500]] = 150
@@ -137,6 +146,25 @@ def test_readings_give_back_the_conductivity_that_made_them(simulate, tmp_path):
     assert rows(tmp_path / "out/simulation/readings.csv")[0]["well"] == "'=P1"
 
 
+def test_the_1994_field_check_is_predicted_too_wet(simulate, tmp_path):
+    # Silva Olivares measured 0.85 to 0.95 m on the third day. `calc season` gives 0.67 m for his inputs.
+    dates = [str(np.datetime64("2025-01-01") + 21 * number) for number in range(9)]
+    read = write_readings(tmp_path, ("least", 100, 75, "2025-06-21", 0.85), ("most", 100, 50, "2025-06-21", 0.95))
+    wells = simulate(irrigation=SEASON, simulation=read | {"irrigation_dates": dates})["readings"]["wells"]
+    assert [well["predicted_m"] for well in wells] == pytest.approx([0.67, 0.67], abs=0.005)
+    assert [well["implied_k_m_day"] for well in wells] == pytest.approx([0.31, 0.39], abs=0.005)
+
+
+def test_wells_in_unlike_soil_give_the_geometric_mean_of_their_factors(simulate, tmp_path):
+    wells = {"open": (50, 0.9), "tight": (100, 0.15)}
+    read = [
+        (name, 100, y, f"2025-03-{22 + days}", by_hand_m(k, days)) for name, (y, k) in wells.items() for days in (5, 9)
+    ]
+    one_term = {"falling_form": "one_term"}
+    summary = simulate(irrigation=SEASON, criteria=one_term, simulation=write_readings(tmp_path, *read))
+    assert summary["readings"]["k_factor"] == pytest.approx((0.9 * 0.15) ** 0.5 / 0.225, rel=0.03)
+
+
 def test_readings_need_the_recharge_of_an_irrigation(simulate, tmp_path):
     with pytest.raises(InputError, match=r"irrigation\.recharge_mm"):
         simulate(simulation=write_readings(tmp_path, ("P1", 100, 75, "2025-03-25", 1.0)))
@@ -147,6 +175,12 @@ def test_a_reading_with_no_position_must_be_a_surveyed_well(simulate, tmp_path):
     (tmp_path / "readings.csv").write_text("well,date,water_depth_m\nw6,2025-03-25,1\nX,2025-03-25,1", encoding="utf-8")
     with pytest.raises(InputError, match=r"^readings.csv, row 3 \(well X\): the well has no x and y"):
         simulate(irrigation=SEASON, simulation=settings)
+
+
+def test_an_entrance_head_lifts_the_water_table_and_leaves_the_drains_where_they_are(simulate):
+    free, choked = (simulate(criteria={"entrance_head_m": head_m})["classes"][0] for head_m in (0, 0.2))
+    assert choked["drain_depth_m"] == pytest.approx(free["drain_depth_m"], abs=0.01)
+    assert choked["criterion_depth_m"] < free["criterion_depth_m"]
 
 
 def test_porosity_is_needed(simulate):
@@ -181,6 +215,14 @@ def test_a_missing_or_damaged_design_is_refused(simulate, tmp_path, name, conten
     with pytest.raises(DrainplanError, match=words):
         simulate()
     assert not (tmp_path / "out/simulation").exists()
+
+
+def test_the_command_prints_the_count_that_the_rainy_season_limits(designed, tmp_path, capsys):
+    from drainplan.cli.simulate import simulate as command
+
+    shutil.copytree(designed, tmp_path / "out")
+    command(write_field(tmp_path, **FIELD, simulation=write_weather(tmp_path, [200] * 364)), tmp_path / "out", True)
+    assert "exceeded 52.2 times a year" in " ".join(capsys.readouterr().out.split())  # every week
 
 
 def test_the_command_prints_a_row_for_each_class(designed, tmp_path, capsys):

@@ -41,6 +41,8 @@ def simulate(
         results.print(line)
     results.print(_class_table(summary, language))
     results.print(say("simulation.table_note", language, depth=summary["target_depth_m"]))
+    if "exceedances_per_year" in summary:
+        results.print(say("simulation.exceedances", language, count=summary["exceedances_per_year"]))
     results.print(say("simulation.peak", language, flow=summary["peak_discharge_ls"], area=summary["area_ha"]))
     if summary["readings"]:
         _print_readings(summary["readings"], language)

@@ -55,7 +55,7 @@ def simulate_history(project: Project, inputs: SimulationInputs) -> History:
         date=tally.date,
         recharge_m_day=course.recharge_m_day @ weights,
         target_depth_m=basis.water_table_depth_m,
-        classes=tuple(_class(classes, number, served_ha, course, tally) for number in range(classes.share.size)),
+        classes=tuple(_class(classes, number, served_ha, course, tally, basis) for number in range(classes.share.size)),
         unserved_ha=unserved_ha,
         balance=WaterBalance(*(float(total_m @ weights) for total_m in totals_m)),
         comparison=comparison,
@@ -139,12 +139,12 @@ def _months(project: Project) -> tuple[int, int]:
     return project.simulation.growing_months or of_crop
 
 
-def _class(classes: Classes, number: int, served_ha: float, course: Course, tally: Tally) -> SpacingClass:
+def _class(classes: Classes, number: int, served_ha: float, course: Course, tally: Tally, basis: Basis) -> SpacingClass:
     def hydrograph(strip: int) -> Hydrograph:
         return Hydrograph(
             spacing_m=float(classes.strips.spacing_m[strip]),
             k_m_day=float(classes.strips.k_m_day[strip]),
-            drain_depth_m=float(classes.strips.drain_depth_m[strip]),
+            drain_depth_m=float(classes.strips.drain_depth_m[strip]) + basis.entrance_head_m,
             reaction_per_day=float(course.reaction_per_day[strip]),
             depth_m=course.depth_m[:, strip],
             criterion_depth_m=float(course.criterion_depth_m[strip]),

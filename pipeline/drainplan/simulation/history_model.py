@@ -81,7 +81,7 @@ class WellCheck:
 @dataclass(frozen=True)
 class Comparison:
     wells: tuple[WellCheck, ...]
-    k_factor: float  # the one factor on the mapped conductivity that fits all wells best; NaN if none does
+    k_factor: float  # implied over mapped conductivity, as the wells' geometric mean; NaN if none implies one
 
     @property
     def errors_m(self) -> FloatArray:

@@ -1,6 +1,7 @@
 """Wells read after the drains were laid, against the prediction, and the conductivity that they imply."""
 
 from dataclasses import replace
+from statistics import geometric_mean
 
 import numpy as np
 import shapely
@@ -23,7 +24,7 @@ def compare_readings(
     readings: Readings, strips: Strips, falling: Falling, field: shapely.Geometry
 ) -> tuple[Comparison | None, list[Message]]:
     """`strips` has an entry for each reading."""
-    wells, misfits, warnings = [], [], []
+    wells, factors, warnings = [], [], []
     for name in dict.fromkeys(readings.well.tolist()):
         rows = np.flatnonzero(readings.well == name)
         strip, place = strips.take(rows[:1]), shapely.Point(readings.x[rows[0]], readings.y[rows[0]])
@@ -38,7 +39,7 @@ def compare_readings(
         elif np.isnan(factor := _best_factor(misfit)):
             warnings.append(Message("simulation.well_implies_no_k", well=name))
         else:
-            misfits.append(misfit)
+            factors.append(factor)
         wells.append(
             WellCheck(
                 well=name,
@@ -52,7 +53,8 @@ def compare_readings(
                 implied_k_m_day=float(strip.k_m_day[0] * factor),
             )
         )
-    overall = _best_factor(np.mean(misfits, axis=0)) if misfits else np.nan
+    # One fit to all depths would err high: too great a K can misplace the water only as far as the drains.
+    overall = geometric_mean(factors) if factors else np.nan
     return (Comparison(tuple(wells), overall) if wells else None), warnings
 
 

@@ -11,6 +11,7 @@ from drainplan.messages import Message
 from drainplan.project import Project
 from drainplan.survey.tables import Column, Table, read_table
 from drainplan.survey.units import plain
+from drainplan.survey.weather import Weather, read_weather
 
 BUILT_IN_CROPS = Path(__file__).with_name("crops.csv")
 _YIELD_COLUMNS = {f"yield_{depth_cm}_pct": depth_cm / 100 for depth_cm in (40, 60, 90, 120, 150)}
@@ -49,13 +50,12 @@ class Agronomy:
     warnings: tuple[Message, ...] = ()
 
 
-def read_agronomy(project: Project) -> Agronomy:
+def read_agronomy(project: Project, weather: Weather | None = None) -> Agronomy:
+    """`weather` is the project's record, where it has been read already."""
     crop, warnings = _read_crop(project)
     if project.criteria.method != "rainy_season":
         return Agronomy(crop, warnings=warnings)
-    from drainplan.survey.weather import read_weather  # the calculator seldom needs it
-
-    weather = read_weather(project)
+    weather = weather or read_weather(project)
     if weather is None:
         return Agronomy(crop, warnings=warnings)
     return Agronomy(crop, weather.recharge_m_day, (*warnings, *weather.warnings))

@@ -43,7 +43,8 @@ def read_simulation_inputs(project: Project, out: Path) -> SimulationInputs:
         )
     if not design.drains:
         raise InputError(f"The design in {out} has no perforated laterals, so there is nothing to simulate.")
-    agronomy, weather, readings = read_agronomy(project), read_weather(project), read_readings(project, survey.wells)
+    weather, readings = read_weather(project), read_readings(project, survey.wells)
+    agronomy = read_agronomy(project, weather)
     checksums = input_checksums(project)
     warnings = [*(weather.warnings if weather else ()), *(readings.warnings if readings else ())]
     if changed := _changes(project, checksums, design):
