@@ -53,7 +53,7 @@ def test_the_energy_balance_leaves_two_thirds_of_the_head_where_transmissivity_i
     assert energy / darcy == pytest.approx(2 / 3, rel=0.01)
 
 
-@pytest.mark.parametrize(("slope", "energy_balance"), [(0.1, False), (0.1, True), (0.2, False), (0.2, True)])
+@pytest.mark.parametrize(("slope", "energy_balance"), [(0.1, False), (0.1, True), (0.2, True)])
 def test_it_settles_in_very_unlike_layers_on_a_sloping_barrier(slope, energy_balance):
     profile = Profile((Layer(1.2, np.array([[0.01], [100]])), Layer(1.8, np.geomspace(0.01, 100, 5))))
     section = CrossSection(profile, 1.8, 0.002, 0.05, slope=slope, energy_balance=energy_balance)

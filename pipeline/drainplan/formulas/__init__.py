@@ -1,7 +1,8 @@
 """The field's equations: NumPy in, NumPy out, no files, no geometry.
 
 The names in `__all__` are public and will be kept; the modules that hold them may change. Each takes numbers or
-arrays that broadcast together, in the units that its names carry, and does not check their range.
+arrays that broadcast together, in the units that its names carry, and does not check their range. Of the
+classes, the fields are public and the methods are not.
 """
 
 from drainplan.formulas.auger_hole import auger_hole_conductivity_m_day, lower_layer_conductivity_m_day
@@ -34,7 +35,7 @@ from drainplan.formulas.steady import (
     hooghoudt_head_m,
     hooghoudt_spacing_m,
 )
-from drainplan.formulas.storms import gumbel_by_moments, gumbel_quantile, kirpich_concentration_min, rational_peak_m3_s
+from drainplan.formulas.storms import kirpich_concentration_min, rational_peak_m3_s
 from drainplan.formulas.water_use import blaney_criddle_use_cm, daylight_pct, drainage_coefficient_mm_day, leaching_cm
 
 __all__ = [
@@ -55,8 +56,6 @@ __all__ = [
     "extended_curve_m",
     "extended_spacing_m",
     "glover_dumm_spacing_m",
-    "gumbel_by_moments",
-    "gumbel_quantile",
     "hooghoudt_conductivity_m_day",
     "hooghoudt_discharge_m_day",
     "hooghoudt_head_m",

@@ -33,16 +33,17 @@ class CrossSection:
     slope: Floats = 0.0
     energy_balance: bool = False
 
-    def nodes(self, *others: Floats) -> FloatArray:
-        """Shares of the spacing along a first axis, with room after it for every array of the section."""
-        soil = (value for layer in self.profile.layers for value in vars(layer).values())
-        given = (self.drain_depth_m, self.recharge_m_day, self.radius_m, self.entrance_head_m, self.slope)
-        return _NODES.reshape(-1, *[1] * max(np.ndim(value) for value in (*soil, *given, *others)))
+
+def _nodes(section: CrossSection, other: Floats) -> FloatArray:
+    """Shares of the spacing along a first axis, with room after it for every array of the section."""
+    soil = (value for layer in section.profile.layers for value in vars(layer).values())
+    given = (section.drain_depth_m, section.recharge_m_day, section.radius_m, section.entrance_head_m, section.slope)
+    return _NODES.reshape(-1, *[1] * max(np.ndim(value) for value in (*soil, *given, other)))
 
 
 def extended_curve_m(section: CrossSection, spacing_m: Floats) -> tuple[FloatArray, FloatArray]:
     """Distances from the first drain, and the heads there above the line through both drains, along a first axis."""
-    nodes = section.nodes(spacing_m)
+    nodes = _nodes(section, spacing_m)
     soil = _Soil.of(section, spacing_m)
     potential = np.asarray(section.recharge_m_day * spacing_m**2 / 2 * nodes * (1 - nodes))
     for stride in _STRIDES:
@@ -57,7 +58,7 @@ def extended_curve_m(section: CrossSection, spacing_m: Floats) -> tuple[FloatArr
 
 def extended_spacing_m(section: CrossSection, head_m: Floats) -> Floats:
     """The spacing at which the highest point of the curve is `head_m`. 0 where the entrance takes all the head."""
-    nodes = section.nodes(head_m)
+    nodes = _nodes(section, head_m)
     free = head_m - section.entrance_head_m
     shape, spacing = 4 * nodes * (1 - nodes), floats(20.0)
     for stride in _STRIDES:

@@ -23,9 +23,9 @@ class ReservoirRun(NamedTuple):
     runoff_m_day: FloatArray
 
 
-def reservoir_storage_m(head_m: Floats, porosity: Floats) -> Floats:
+def reservoir_storage_m(head_m: Floats, drainable_porosity: Floats) -> Floats:
     """The drainable water under a mound of midway head h, 8μh/π²."""
-    return _MEAN_OVER_MIDWAY * porosity * head_m
+    return _MEAN_OVER_MIDWAY * drainable_porosity * head_m
 
 
 def percolation_m_day(rain_m_day: FloatArray, evaporation_m_day: FloatArray, root_zone_storage_m: float) -> FloatArray:
@@ -38,14 +38,14 @@ def percolation_m_day(rain_m_day: FloatArray, evaporation_m_day: FloatArray, roo
 
 
 def de_zeeuw_hellinga(
-    recharge_m_day: FloatArray, reaction_per_day: Floats, porosity: Floats, highest_head_m: Floats = np.inf
+    recharge_m_day: FloatArray, reaction_per_day: Floats, drainable_porosity: Floats, highest_head_m: Floats = np.inf
 ) -> ReservoirRun:
     """h_t = h_(t−1) e^(−α) + R (1 − e^(−α))/(0.81 μα), from a water table at drain level.
 
     Water that would lift the head above `highest_head_m` runs off. Give arrays to run many reservoirs at once.
     """
     reaction, per_head, highest = np.broadcast_arrays(
-        np.asarray(reaction_per_day, dtype=float), reservoir_storage_m(1.0, porosity), highest_head_m
+        np.asarray(reaction_per_day, dtype=float), reservoir_storage_m(1.0, drainable_porosity), highest_head_m
     )
     kept, filled, full_m = np.exp(-reaction), -np.expm1(-reaction) / reaction, highest * per_head
     inflow_m = np.multiply.outer(recharge_m_day, filled)
@@ -66,14 +66,14 @@ def spell_starts(above: np.ndarray, longest_days: int | None = None) -> np.ndarr
 
 
 def exceedances_per_year(
-    recharge_m_day: FloatArray, reaction_per_day: Floats, porosity: Floats, head_m: Floats
+    recharge_m_day: FloatArray, reaction_per_day: Floats, drainable_porosity: Floats, head_m: Floats
 ) -> Floats:
     """How often a year the midway head passes `head_m` over a daily record.
 
     A spell counts again after each week; otherwise drains so poor that the soil stays wet all winter would score one.
     """
-    reaction, porosity, head = np.broadcast_arrays(reaction_per_day, porosity, head_m)
-    above = de_zeeuw_hellinga(recharge_m_day, reaction, porosity).head_m > head
+    reaction, drainable_porosity, head = np.broadcast_arrays(reaction_per_day, drainable_porosity, head_m)
+    above = de_zeeuw_hellinga(recharge_m_day, reaction, drainable_porosity).head_m > head
     return floats(spell_starts(above, SPELL_DAYS).sum(axis=0) * DAYS_PER_YEAR / len(recharge_m_day))
 
 
