@@ -91,7 +91,7 @@ def test_the_published_ditch_comes_out_of_the_whole_job(tmp_path):
     assert "runoff.run_on" in [warning.key for warning in plan.warnings]
 
 
-def test_a_field_too_wide_gets_a_waterway_or_else_lists_the_long_ditches(tmp_path):
+def test_a_field_too_wide_gets_a_waterway_or_else_shortened_ditches(tmp_path):
     wide = {"ground": lambda x, y: 100 + 0.04 * y, "boundary": shapely.box(0, 0, 330, 80), "cell_m": 5}
     plan = hillside(tmp_path, **wide)
     assert [channel.kind for channel in plan.channels] == ["waterway"]
@@ -99,7 +99,34 @@ def test_a_field_too_wide_gets_a_waterway_or_else_lists_the_long_ditches(tmp_pat
     brought_ha = sum(ditch.peak.area_ha for ditch in plan.ditches if ditch.to_id)
     assert plan.channels[0].peak.area_ha == pytest.approx(plan.channels[0].catchment.area_ha + brought_ha)
     assert not plan.violations
-    assert rules_broken(hillside(tmp_path, {"add_waterways": False}, **wide)) == {"length"}
+    assert not plan.left_out
+    bare = hillside(tmp_path, {"add_waterways": False}, **wide)
+    # Two ditches of 120 m, the greatest on 4 %, leave the middle of the 330 m bare.
+    assert max(ditch.line.length for ditch in bare.ditches) == pytest.approx(120, abs=0.1)
+    assert {one.rule for one in bare.left_out} == {"length"}
+    assert bare.unserved.contains(shapely.Point(WEST + 165, SOUTH + 70))
+    assert "runoff.shortened" in [warning.key for warning in bare.warnings]
+    assert not bare.violations
+    whole = replace(bare.ditches[0], line=shapely.LineString([(WEST + 130, SOUTH + 9), (WEST, SOUTH + 9)]))
+    assert "length" in [violation.rule for violation in check_works(bare.site, [whole])]
+
+
+def test_a_ditch_that_dies_in_a_hollow_is_left_out_and_mapped(tmp_path):
+    bowl = {"ground": lambda x, y: 100 + 0.1 * np.hypot(x, y), "boundary": shapely.Point(0, 0).buffer(25), "cell_m": 4}
+    plan = hillside(tmp_path, {"add_waterways": False}, **bowl)
+    assert {one.rule for one in plan.left_out} == {"outlet"}
+    assert "runoff.left_out_no_outlet" in [warning.key for warning in plan.warnings]
+    assert not plan.violations
+
+
+def test_a_ditch_that_a_gully_would_scour_is_left_out_but_not_one_whose_water_would_scour_the_next(tmp_path):
+    def fed_by(line):
+        lines = {"D1": (shapely.LineString(line), {"catchment_ha": 3})}
+        return hillside(tmp_path, boundary=shapely.box(0, 0, 60, 70), lines=lines, cell_m=5)
+
+    low, high = fed_by([(29, 20), (30, 14.9)]), fed_by([(30, 90), (30, 75)])
+    assert ([one.rule for one in low.left_out], rules_broken(low)) == (["velocity"], set())
+    assert (high.left_out, rules_broken(high)) == ((), {"velocity"})
 
 
 def test_water_that_spills_back_into_the_field_is_carried_by_the_next_ditch(tmp_path):

@@ -2,10 +2,11 @@
 
 Waterways cut the field into blocks. A block's ditches all run one way, or away from a divide. Where they would still
 be too long, or would circle a hill, a new waterway is run down the fall line and each side is laid out afresh.
+A ditch that is too long even so loses its upper part, and one that finds no outlet is left out.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import contourpy
@@ -19,7 +20,7 @@ from drainplan.runoff.catchments import polygons
 from drainplan.runoff.ditch_rows import SLIT_M, Hillside, Row, Rows
 from drainplan.runoff.flow_paths import FlowPaths
 from drainplan.runoff.grade_lines import GradeTracer
-from drainplan.runoff.model import JOINING_M
+from drainplan.runoff.model import JOINING_M, LeftOut
 from drainplan.runoff.terrain import slope_pct, smoothed
 from drainplan.settings.runoff import DitchSettings
 
@@ -27,6 +28,7 @@ _MOST_NESTED_CUTS = 12
 _SLOPE_SMOOTHING_M = 4.0  # the slope that counts is that of a strip, not of a clod
 _LEAST_BLOCK_M2 = 100.0
 _CONFLUENCE_M = 2.0  # a new waterway that comes this near another joins it
+_WORTH_A_WATERWAY_M = 30.0  # of ditch; less than this is left out instead
 _USABLE_LENGTH = 0.85  # of the greatest, since a ditch is longer than the contour beside it
 
 
@@ -35,6 +37,13 @@ class DitchLayout:
     hillside: Hillside
     rows: tuple[Row, ...]
     waterways: tuple[shapely.LineString, ...]  # those added, drawn downstream
+    left_out: tuple[LeftOut, ...] = ()
+
+    def without(self, rules: Mapping[shapely.LineString, str]) -> "DitchLayout":
+        """Less the ditches on these lines, each with the rule that it breaks, and the waterways only they needed."""
+        rows = [row for row in self.rows if row.line not in rules]
+        left_out = (*self.left_out, *(LeftOut(rule, line) for line, rule in rules.items()))
+        return DitchLayout(self.hillside, tuple(rows), tuple(_in_use(_Filled(rows, list(self.waterways)))), left_out)
 
 
 def lay_out_ditches(
@@ -51,7 +60,14 @@ def lay_out_ditches(
     hillside = Hillside(traced, slope_pct(broad), GradeTracer(traced, settings.grade_pct / 100), edge)
     cuts = _MOST_NESTED_CUTS if settings.add_waterways else 0
     filled = _Planner(hillside, broad, field).fill(field, list(waterways), cuts)
-    return DitchLayout(hillside, tuple(filled.rows), tuple(_in_use(filled)))
+    rows = [row.shortened(hillside) if row.has_outlet else row for row in filled.rows]
+    heads = [
+        LeftOut("length", shapely.ops.substring(whole.line, 0, whole.line.length - row.line.length))
+        for whole, row in zip(filled.rows, rows, strict=True)
+        if row is not whole
+    ]
+    layout = DitchLayout(hillside, tuple(rows), tuple(filled.added), tuple(heads))
+    return layout.without({row.line: "outlet" for row in rows if not row.has_outlet})
 
 
 @dataclass(frozen=True)
@@ -91,7 +107,7 @@ class _Planner:
         if cuts_left and spans > 3 and (cut := self._with_waterway(block, waterways, cuts_left, contour, spans)):
             return cut
         best = self._without_waterway(block, shapely.MultiLineString(waterways), contour)
-        if cuts_left and (best.excess_m or not best.rows):
+        if cuts_left and (best.excess_m > _WORTH_A_WATERWAY_M or not best.rows):
             worst = max(best.rows, key=lambda row: row.excess_m, default=None)
             across = worst.line if worst and spans < 2 and not contour.is_closed else contour
             cut = self._with_waterway(block, waterways, cuts_left, across, spans)

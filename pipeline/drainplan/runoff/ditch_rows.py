@@ -1,7 +1,8 @@
 """Filling one block of hillside with ditches, each a vertical interval from the last."""
 
 from collections import deque
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -18,6 +19,7 @@ _HEAD_CLEARANCE_M = 2.0  # a ditch starts this far from a waterway, so as not to
 _CROWDED = 0.6  # of the spacing, over much of a ditch
 _TOO_CLOSE = 0.25  # of the spacing, anywhere along it
 _LONGEST_TRACE_M = 1500.0
+_AROUND_M = np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +37,17 @@ class Hillside:
     def slope_along(self, xy: FloatArray) -> float:
         return float(np.clip(np.median(self.slope_pct.sample(*xy.T)), *DITCH_SLOPES_PCT))
 
+    def strip_of(self, line: shapely.LineString) -> Strip:
+        slope_pct = self.slope_along(shapely.get_coordinates(line))
+        return Strip(slope_pct, float(ditch_interval_m(slope_pct)))
+
     def climb(self, xy: FloatArray, rise_m: float) -> FloatArray:
         """The points so much higher, or lower, along the fall line."""
-        level_m, sample = self.ground.sample(*xy.T), self.ground.sample
+        level_m = self.ground.sample(*xy.T)
         for share in (0.25, 0.5, 0.75, 1, 1, 1):
-            x, y = xy.T
-            up = np.column_stack([sample(x + 1, y) - sample(x - 1, y), sample(x, y + 1) - sample(x, y - 1)]) / 2
-            xy = xy + up * ((level_m + share * rise_m - sample(x, y)) / np.maximum((up**2).sum(axis=1), 1e-4))[:, None]
+            here_m, east_m, west_m, north_m, south_m = self.ground.sample(*(xy[:, None] + _AROUND_M).T)
+            up = np.column_stack([east_m - west_m, north_m - south_m]) / 2
+            xy = xy + up * ((level_m + share * rise_m - here_m) / np.maximum((up**2).sum(axis=1), 1e-4))[:, None]
         return xy
 
 
@@ -58,6 +64,14 @@ class Row:
         allowed_m = float(longest_ditch_m(self.strip.slope_pct)) if self.has_outlet else 0.0
         return max(float(self.line.length) - allowed_m, 0.0)
 
+    def shortened(self, hillside: Hillside) -> "Row":
+        """The lower part, as long as the slope along that part allows. The ditch must have an outlet."""
+        row = self
+        while row.excess_m:
+            line = shapely.ops.substring(row.line, row.excess_m + 0.01, row.line.length)
+            row = replace(row, line=line, strip=hillside.strip_of(line))
+        return row
+
 
 class Rows:
     """The ditches of a block. They run with `hand` wherever that leads to an outlet."""
@@ -67,10 +81,10 @@ class Rows:
         shapely.prepare([self._block, self._fence, self._waterways])
         self.rows: list[Row] = []
         self._lines = np.empty(0, dtype=object)
+        self._tree = shapely.STRtree(self._lines)
         self._refused: dict[int, list[shapely.Geometry]] = {1: [], -1: []}  # so as not to trace them again
-        for seed in self._seeds():
-            if first := self._place(seed[None], hand):
-                self._spread(first)
+        for first in self._place(self._seeds(), hand):
+            self._spread(first)
 
     def _seeds(self) -> FloatArray:
         """Points all over the block, highest first, each moved one interval down."""
@@ -96,24 +110,26 @@ class Rows:
             for sense in (-1, 1):
                 halfway = hillside.climb(xy, sense * row.strip.interval_m / 2)
                 seeds = hillside.climb(xy, sense * float(ditch_interval_m(hillside.slope_along(halfway))))
-                while placed := self._place(seeds, row.hand):
-                    waiting.append(placed)
+                waiting.extend(self._place(seeds, row.hand))
 
-    def _place(self, seeds: FloatArray, hand: int) -> Row | None:
-        """Add a ditch through the first of `seeds` that has room for one."""
-        seeds = seeds[shapely.contains_xy(self._block, *seeds.T) & self._hillside.suits(seeds)]
-        for seed, spacing_m in zip(seeds, self._spacing_m(seeds), strict=True):
-            if self._crowded(shapely.Point(seed), _CROWDED * spacing_m):
-                continue
-            row = self._through((seed[0], seed[1]), hand)
+    def _place(self, seeds: FloatArray, hand: int) -> Iterator[Row]:
+        """Add a ditch through each of `seeds` that still has room for one when its turn comes."""
+        seeds = self._roomy(seeds[shapely.contains_xy(self._block, *seeds.T) & self._hillside.suits(seeds)])
+        while len(seeds):
+            seed, seeds = (float(seeds[0, 0]), float(seeds[0, 1])), seeds[1:]
+            row = self._through(seed, hand)
             if not (row and row.has_outlet):
-                other = self._through((seed[0], seed[1]), -hand)
+                other = self._through(seed, -hand)
                 row = other if other and (other.has_outlet or not row) else row
             if row:
                 self.rows.append(row)
                 self._lines = np.append(self._lines, np.array([row.line], dtype=object))
-                return row
-        return None
+                self._tree = shapely.STRtree(self._lines)
+                yield row
+                seeds = self._roomy(seeds)
+
+    def _roomy(self, xy: FloatArray) -> FloatArray:
+        return xy[~self._crowded(xy, _CROWDED * self._spacing_m(xy))]
 
     def _through(self, seed: Point, hand: int) -> Row | None:
         hillside, refused = self._hillside, self._refused[hand]
@@ -136,34 +152,31 @@ class Rows:
         if line.length < _SHORTEST_M or not line.is_simple or self._squeezed(line, xy[clear]) or self._idle(line):
             refused.append(line)
             return None
-        slope_pct = hillside.slope_along(xy)
-        return Row(line, hand, Strip(slope_pct, float(ditch_interval_m(slope_pct))), has_outlet)
+        return Row(line, hand, hillside.strip_of(line), has_outlet)
 
     def _spacing_m(self, xy: FloatArray) -> FloatArray:
         return np.asarray(ditch_spacing_m(np.clip(self._hillside.slope_pct.sample(*xy.T), *DITCH_SLOPES_PCT)))
 
-    def _crowded(self, point: shapely.Point, within_m: float) -> bool:
-        """Whether a ditch lies that near, with no waterway or divide between."""
-        near = self._lines[shapely.dwithin(self._lines, point, within_m)]
-        ways = shapely.shortest_line(point, near)
-        middles = (shapely.ops.substring(way, 0, 0.99, normalized=True) for way in ways if way.length > 0)
-        return bool((shapely.length(ways) == 0).any()) or any(not self._fence.intersects(way) for way in middles)
+    def _crowded(self, xy: FloatArray, within_m: FloatArray) -> BoolArray:
+        """Where a ditch lies that near, with no waterway or divide between."""
+        points, crowded = shapely.points(xy), np.zeros(len(xy), dtype=bool)
+        point, line = self._tree.query(points, predicate="dwithin", distance=within_m)
+        ways = shapely.get_coordinates(shapely.shortest_line(points[point], self._lines[line])).reshape(-1, 2, 2)
+        ways[:, 1] += 0.01 * (ways[:, 0] - ways[:, 1])  # short of the ditch, which may end on the fence
+        crowded[point[~shapely.intersects(self._fence, shapely.linestrings(ways))]] = True
+        return crowded
 
     def _idle(self, line: shapely.LineString) -> bool:
         """Whether it hugs the block's upper edge, or another ditch, and so has little water to catch."""
         points = shapely.line_interpolate_point(line, np.linspace(0.1, 0.9, 7), normalized=True)
         xy = shapely.get_coordinates(points)
         above = self._hillside.climb(xy, _TOO_CLOSE * float(ditch_interval_m(self._hillside.slope_along(xy))))
-        crowded = sum(self._crowded(point, _CROWDED * m) for point, m in zip(points, self._spacing_m(xy), strict=True))
-        return crowded > len(points) / 2 or not shapely.contains_xy(self._block, *above.T).any()
+        return len(self._roomy(xy)) < len(xy) / 2 or not shapely.contains_xy(self._block, *above.T).any()
 
     def _squeezed(self, line: shapely.LineString, xy: FloatArray) -> bool:
-        if shapely.intersects(self._lines, line).any():
+        if len(self._tree.query(line, predicate="intersects")):
             return True
         if not len(xy):
             return False
         least_m = _TOO_CLOSE * np.minimum(self._spacing_m(xy), ditch_spacing_m(self._hillside.slope_along(xy)))
-        near = self._lines[shapely.dwithin(self._lines, line, least_m.max())]
-        points = shapely.points(xy)
-        close = shapely.dwithin(near[:, None], points, least_m).any(axis=0)
-        return any(self._crowded(point, m) for point, m in zip(points[close], least_m[close], strict=True))
+        return bool(self._crowded(xy, least_m).any())

@@ -1,13 +1,12 @@
 """Lines that fall over the ground at a steady grade, as a surveyor pegs them with a level."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 import shapely
-from scipy.optimize import brentq
 
 from drainplan.raster import Raster
 
@@ -15,6 +14,7 @@ Point = tuple[float, float]
 _TURN_RAD = math.radians(12)
 _MOST_TURNS = 13  # short of turning back
 _STEPS_AT_A_TIME = 24
+_CLOSE_ENOUGH_M = 1e-4
 
 
 @dataclass(frozen=True)
@@ -64,11 +64,27 @@ class GradeTracer:
 
         while True:
             level_m += rise * self._grade * step_m
-            too_high = excess_m(heading) > 0
-            turn = -hand * _TURN_RAD if too_high else hand * _TURN_RAD
-            turns = next((n for n in range(1, _MOST_TURNS) if (excess_m(heading + n * turn) > 0) != too_high), None)
-            if turns is None:
+            if (found := _heading_on_grade(excess_m, heading, hand)) is None:
                 return
-            heading = brentq(excess_m, heading + (turns - 1) * turn, heading + turns * turn, xtol=1e-6)
+            heading = found
             x, y = x + step_m * math.cos(heading), y + step_m * math.sin(heading)
             yield x, y
+
+
+def _heading_on_grade(excess_m: Callable[[float], float], heading: float, hand: int) -> float | None:
+    """Turn until the ground passes the level, then close in by false position, which needs the fewest samples."""
+    here_m = excess_m(heading)
+    turn = -hand * _TURN_RAD if here_m > 0 else hand * _TURN_RAD
+    for _ in range(1, _MOST_TURNS):
+        beyond, beyond_m = heading + turn, excess_m(heading + turn)
+        if (beyond_m > 0) != (here_m > 0):
+            break
+        heading, here_m = beyond, beyond_m
+    else:
+        return None
+    while abs(here_m) > _CLOSE_ENOUGH_M:
+        between = heading + (beyond - heading) * here_m / (here_m - beyond_m)
+        between_m = excess_m(between)
+        beyond, beyond_m = (heading, here_m) if (between_m > 0) != (here_m > 0) else (beyond, beyond_m / 2)
+        heading, here_m = between, between_m
+    return heading

@@ -119,6 +119,14 @@ class Channel:
 
 
 @dataclass(frozen=True)
+class LeftOut:
+    """A ditch, or its upper part, that the land needs but that would break a rule."""
+
+    rule: str
+    line: shapely.LineString
+
+
+@dataclass(frozen=True)
 class Violation:
     rule: str
     id: str
@@ -138,6 +146,7 @@ class RunoffPlan:
     facts: tuple[Message, ...]
     warnings: tuple[Message, ...]
     derived_settings: Mapping[str, Any]
+    left_out: tuple[LeftOut, ...] = ()
 
     @property
     def works(self) -> tuple[Channel, ...]:

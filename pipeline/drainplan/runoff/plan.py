@@ -1,6 +1,6 @@
 """The runoff stage: from the rain and the ground to channels and ditches."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import shapely
@@ -10,15 +10,31 @@ from drainplan.project import Project
 from drainplan.runoff.catchments import delineate
 from drainplan.runoff.check import check_works
 from drainplan.runoff.courses import Course, connected, drawn_courses, laid_out_courses
-from drainplan.runoff.ditch_layout import lay_out_ditches
+from drainplan.runoff.ditch_layout import DitchLayout, lay_out_ditches
 from drainplan.runoff.flow_paths import FlowPaths
-from drainplan.runoff.model import Channel, RunoffPlan
+from drainplan.runoff.model import Channel, RunoffPlan, Violation
 from drainplan.runoff.outlets import base_flows_m3_s, channel_receivers
 from drainplan.runoff.rain import DesignStorm, analyse_rain
-from drainplan.runoff.review import channel_warnings, outfall_facts, unserved_land
+from drainplan.runoff.review import channel_warnings, layout_warnings, outfall_facts, unserved_land
 from drainplan.runoff.sizing import size_courses
 from drainplan.survey.model import Survey
 from drainplan.survey.runoff_inputs import RunoffInputs, Site
+
+_MOST_LEFT_OUT = 0.25  # of the ditches, for being overloaded
+
+
+@dataclass(frozen=True, eq=False)
+class _Design:
+    courses: list[Course]
+    works: list[Channel]
+    violations: tuple[Violation, ...]
+    warnings: list[Message]
+
+    @property
+    def overloaded(self) -> dict[shapely.LineString, str]:
+        """The line of each ditch that would scour or be too deep, with that rule."""
+        lines = {work.id: work.line for work in self.works if work.kind == "ditch"}
+        return {lines[v.id]: v.rule for v in self.violations if v.id in lines and v.rule in ("velocity", "max_depth")}
 
 
 def plan_runoff(project: Project, inputs: RunoffInputs) -> RunoffPlan:
@@ -32,39 +48,60 @@ def plan_runoff(project: Project, inputs: RunoffInputs) -> RunoffPlan:
     unserved = shapely.MultiPolygon()
     if site is None:
         return RunoffPlan(inputs.checksums, rain, None, (), (), unserved, (), tuple(facts), tuple(warnings), derived)
-    courses = drawn_courses(site, warnings)
+    drawn = drawn_courses(site, warnings)
     if settings.ditches:
-        lines = [course.line for course in courses]
+        lines = [course.line for course in drawn]
         layout = lay_out_ditches(site.ground, site.boundary, site.field, lines, settings.ditches)
-        courses += laid_out_courses(layout, settings.ditches.added_waterways, courses)
-        unserved, remarks = unserved_land(site, layout.hillside, [course.line for course in courses])
-        warnings += remarks if layout.rows else [*remarks, Message("runoff.no_ditches")]
-        if added := [course.id for course in courses if course.kind == "waterway" and not course.settings]:
-            warnings.append(Message("runoff.waterways_added", ids=", ".join(added)))
-    works = _design(project, site, courses, rain.design, warnings) if courses else []
+        layout, design = _without_overloaded(project, site, drawn, layout, rain.design)
+        unserved, remarks = unserved_land(site, layout.hillside, [course.line for course in design.courses])
+        warnings += [*remarks, *layout_warnings(layout, design.courses)]
+    else:
+        layout, design = None, _design(project, site, drawn, rain.design)
     return RunoffPlan(
         checksums=inputs.checksums,
         rain=rain,
         site=site,
-        channels=tuple(work for work in works if work.kind != "ditch"),
-        ditches=tuple(work for work in works if work.kind == "ditch"),
+        channels=tuple(work for work in design.works if work.kind != "ditch"),
+        ditches=tuple(work for work in design.works if work.kind == "ditch"),
         unserved=unserved,
-        violations=check_works(site, works),
-        facts=(*facts, *outfall_facts(works)),
-        warnings=(*warnings, *channel_warnings(works, rain.design)),
+        violations=design.violations,
+        facts=(*facts, *outfall_facts(design.works)),
+        warnings=(*warnings, *design.warnings, *channel_warnings(design.works, rain.design)),
         derived_settings=derived,
+        left_out=layout.left_out if layout else (),
     )
 
 
-def _design(
-    project: Project, site: Site, courses: list[Course], storm: DesignStorm, warnings: list[Message]
-) -> list[Channel]:
+def _design(project: Project, site: Site, courses: list[Course], storm: DesignStorm) -> _Design:
+    if not courses:
+        return _Design([], [], (), [])
     paths = FlowPaths(site.ground, [course.line for course in courses], site.unsurveyed)
     names = [course.id for course in courses]
     catchments = dict(zip(names, delineate(paths), strict=True))
+    warnings: list[Message] = []
     ordered = connected(courses, paths, warnings)
     built = size_courses(site, ordered, catchments, storm, project.runoff, base_flows_m3_s(project, site))
-    return sorted(built, key=lambda work: names.index(work.id))
+    works = sorted(built, key=lambda work: names.index(work.id))
+    return _Design(courses, works, check_works(site, works), warnings)
+
+
+def _without_overloaded(
+    project: Project, site: Site, drawn: list[Course], layout: DitchLayout, storm: DesignStorm
+) -> tuple[DitchLayout, _Design]:
+    """Leave out the few ditches that cannot carry their water, unless that only hands the trouble to the next.
+
+    Where many fail, the cause is a setting or the lack of a diversion, which the breaches should show.
+    """
+    assert project.runoff.ditches is not None
+    rules, fewest_rows = project.runoff.ditches.added_waterways, (1 - _MOST_LEFT_OUT) * len(layout.rows)
+    design = _design(project, site, [*drawn, *laid_out_courses(layout, rules, drawn)], storm)
+    while design.overloaded and len(layout.rows) - len(design.overloaded) >= fewest_rows:
+        fewer = layout.without(design.overloaded)
+        trial = _design(project, site, [*drawn, *laid_out_courses(fewer, rules, drawn)], storm)
+        if len(trial.violations) >= len(design.violations):
+            break
+        layout, design = fewer, trial
+    return layout, design
 
 
 def with_channel_outlets(survey: Survey, project: Project, inputs: RunoffInputs) -> Survey:

@@ -9,6 +9,8 @@ from drainplan.formulas import channels, storms
 from drainplan.messages import Message
 from drainplan.raster import BoolArray, Grid
 from drainplan.runoff.catchments import polygons
+from drainplan.runoff.courses import Course
+from drainplan.runoff.ditch_layout import DitchLayout
 from drainplan.runoff.ditch_rows import Hillside
 from drainplan.runoff.flow_paths import FlowPaths
 from drainplan.runoff.model import Channel
@@ -19,6 +21,11 @@ _COVERAGE_POINTS = 10_000
 _LONGEST_FALL = 1.5  # vertical intervals
 _WORTH_A_WARNING = 0.02  # of the field
 _RUN_ON = 2.0  # times its own strip
+_LEFT_OUT_RULES = {
+    "runoff.shortened": ("length",),
+    "runoff.left_out_no_outlet": ("outlet",),
+    "runoff.left_out_overloaded": ("velocity", "max_depth"),
+}
 
 
 def channel_warnings(works: Sequence[Channel], storm: DesignStorm) -> Iterator[Message]:
@@ -37,6 +44,16 @@ def channel_warnings(works: Sequence[Channel], storm: DesignStorm) -> Iterator[M
     yield from names((w for w in works if any(w.spills_to == other.id for other in works)), "runoff.spills")
     yield from names((w for w in works if _takes_run_on(w)), "runoff.run_on")
     yield from next(filter(None, (storm.cautions(work.peak.concentration_min) for work in works)), ())
+
+
+def layout_warnings(layout: DitchLayout, courses: Sequence[Course]) -> Iterator[Message]:
+    if not layout.rows:
+        yield Message("runoff.no_ditches")
+    if added := [course.id for course in courses if course.kind == "waterway" and not course.settings]:
+        yield Message("runoff.waterways_added", ids=", ".join(added))
+    for key, rules in _LEFT_OUT_RULES.items():
+        if lengths_m := [one.line.length for one in layout.left_out if one.rule in rules]:
+            yield Message(key, count=len(lengths_m), length=sum(lengths_m))
 
 
 def outfall_facts(works: Sequence[Channel]) -> Iterator[Message]:

@@ -135,7 +135,7 @@ def _refuse_longer_steps(readings: _Readings, index: NDArray[np.int64], step_s: 
         if last - first >= _A_PATTERN and (readings.value_mm[index[first + 1 : last + 2]] > 0).any():
             raise InputError(
                 f"{readings.table.place(readings.row[index[first]])}: from here the rows are "
-                f"{since_s[first] / 60:g} minutes apart, but most are {step_s / 60:g}. Keep only the part with one step."
+                f"{since_s[first] / 60:g} minutes apart, but most are {step_s / 60:g}. Keep the part with one step."
             )
 
 

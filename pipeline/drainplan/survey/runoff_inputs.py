@@ -94,6 +94,7 @@ def _read_site(project: Project, notes: Notes) -> Site:
     ground = _read_uplands(project, frame, notes, works, field if settings.ditches else None)
     for channel in channels:
         _require_ground(project, ground, channel, notes)
+        _require_catchment_above(project, ground, channel, notes)
     known = shapely.box(*ground.raster.grid.bounds)
     if settings.ditches and not known.buffer(2 * ground.raster.grid.cell_m).covers(field):
         raise InputError(f"{ground.name} does not cover the whole field. Check both files and their CRS.")
@@ -139,6 +140,19 @@ def _require_ground(project: Project, ground: Ground, channel: DrawnChannel, not
         )
 
 
+def _require_catchment_above(project: Project, ground: Ground, channel: DrawnChannel, notes: Notes) -> None:
+    if channel.catchment is None or channel.settings.catchment is None:
+        return
+    outlines = (shape.segmentize(shape.length / 200) for shape in (channel.catchment, channel.line))
+    rim_m, line_m = (ground.at(*shapely.get_coordinates(shape).T) for shape in outlines)
+    # Where the ground is unknown the comparison is false, and the catchment passes.
+    if rim_m.max() < line_m.min() - channel.settings.max_depth_m:
+        notes.faults.add(
+            f"{project.locate(channel.settings.catchment).name}: the catchment of {channel.settings.name} lies "
+            f"{line_m.min() - rim_m.max():.1f} m or more below the channel. Draw the land that drains to it."
+        )
+
+
 def _read_channel(project: Project, settings: ChannelSettings, frame: Frame) -> DrawnChannel:
     file = project.locate(settings.line).name
     line = shapely.line_merge(shapely.MultiLineString(_named(project, settings.line, settings.name, frame, _LINES)))
@@ -162,10 +176,10 @@ def _read_channel(project: Project, settings: ChannelSettings, frame: Frame) -> 
 
 
 def _named(project: Project, source: Source, name: str, frame: Frame, kinds: tuple[str]) -> list[shapely.Geometry]:
-    """The shapes that bear the channel's name; or all, where the layer has one name or none."""
+    """The shapes that bear the channel's name; or all, where the layer has no name, or one that is no other channel's."""
     shapes = _parts(project, source, frame, kinds)
     names = sorted({label for label, _ in shapes})
-    if name not in names and len(names) > 1:
+    if name not in names and (len(names) > 1 or any(other.name in names for other in project.runoff.channels)):
         raise InputError(
             f"{project.locate(source).name} has no shape named {name}. Its names are: {', '.join(names[:10])}."
         )

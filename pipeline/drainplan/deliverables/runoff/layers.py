@@ -91,6 +91,10 @@ def _line_layers(plan: RunoffPlan, site: Site) -> list[Layer]:
             Line(KIND_COLOURS["ditch"], 0.4, arrows=True), Labels('"id"', size_pt=7, max_scale=2500),
         ),
         Layer(
+            "left_out", Message("runoff.left_out"), _WORKS, "LineString", [one.line for one in plan.left_out],
+            [text("rule", (one.rule for one in plan.left_out))], Line(colours.ALERT, 0.3, "dash"),
+        ),
+        Layer(
             "waterways", Message("runoff.existing_waterways"), _LAND, "LineString",
             [line for _, line in site.waterways], [text("name", (name for name, _ in site.waterways))],
             Line(EXISTING, 0.9), Labels('"name"'),

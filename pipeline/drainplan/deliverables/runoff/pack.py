@@ -98,6 +98,7 @@ def _summary(project: Project, plan: RunoffPlan) -> dict[str, Any]:
         "drops": sum(len(work.drops) for work in plan.channels),
         "earth_m3": round(sum(work.earth_m3 for work in plan.works), 1),
         "unserved_ha": round(plan.unserved.area / 1e4, 3),
+        "left_out_m": round(sum(one.line.length for one in plan.left_out), 1),
         "violations": [
             {"rule": one.rule, "id": one.id, "message": one.message, "x": one.where.x, "y": one.where.y}
             for one in plan.violations

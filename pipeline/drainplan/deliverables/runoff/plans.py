@@ -113,7 +113,9 @@ def _style(work: Channel, language: Language) -> Style:
 
 def _below(plan: RunoffPlan, site: Site, language: Language) -> list[PlanLayer]:
     names, waterways = [name for name, _ in site.waterways], [line for _, line in site.waterways]
+    left_out = [one.line for one in plan.left_out]
     layers = [
+        PlanLayer(Style(say("runoff.left_out", language), Pen(RED, 0.25, (1.5, 1))), left_out),
         PlanLayer(Style(say("runoff.unserved_land", language), Pen(RED, 0.1), hatch="///"), [plan.unserved]),
         PlanLayer(Style(say("files.obstacles", language), Pen(GREY), "white", "xxxx"), [site.obstacles]),
         PlanLayer(Style(say("runoff.existing_waterways", language), Pen(EXISTING, 0.9)), waterways, names),
