@@ -83,3 +83,9 @@ def test_all_faults_are_listed_in_the_files_order(tmp_path):
 def test_a_missing_project_file(tmp_path):
     with pytest.raises(InputError, match="does not exist"):
         load_project(tmp_path / "absent.toml")
+
+
+def test_a_field_sheet_given_as_the_project_is_named_as_such(tmp_path):
+    (tmp_path / "pozos.csv").write_text("Pozo,Este,Norte", encoding="utf-8")
+    with pytest.raises(InputError, match=r"pozos\.csv is no project file"):
+        load_project(tmp_path / "pozos.csv")

@@ -64,6 +64,8 @@ def load_project(path: str | Path) -> Project:
     """Read a project file, or the `project.toml` of a folder. Raises one `InputError` that lists every fault."""
     path = Path(path)
     path = path / FILE_NAME if path.is_dir() else path
+    if path.suffix.lower() in (".csv", ".xlsx", ".xls", ".gpkg", ".shp", ".qgz"):
+        raise InputError(f"{path.name} is no project file. Name the {FILE_NAME} that `drainplan init` writes.")
     text = _read_text(path)
     given = parse_toml(text, path.name)
     version = given.get("format", FORMAT)

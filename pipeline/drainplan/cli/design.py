@@ -60,7 +60,7 @@ def _report(outcome: "Outcome", project: "Project") -> None:
     breaches = [violation["message"] for violation in summary["violations"]]
     for text in breaches[:_LISTED]:
         console.remarks.print(say("cli.breach", language, text=text), style="red")
-    rows = [*_survey_rows(summary, language), *(_design_rows(summary, language) if summary["job"] == "design" else ())]
+    rows = [*_survey_rows(summary, project), *(_design_rows(summary, language) if summary["job"] == "design" else ())]
     rows += [("warnings", str(len(summary["warnings"]))), ("results", str(outcome.folder))]
     labels = [say(f"cli.row_{key}", language) if key else "" for key, _ in rows]
     console.results.print(summary["name"], style="bold")
@@ -72,11 +72,12 @@ def _report(outcome: "Outcome", project: "Project") -> None:
         raise typer.Exit(1)
 
 
-def _survey_rows(summary: Mapping[str, Any], language: Language) -> _Rows:
+def _survey_rows(summary: Mapping[str, Any], project: "Project") -> _Rows:
+    language = project.language
     yield "field", say("cli.field", language, area=summary["area_ha"], wells=summary["wells"])
     yield "crs", _crs_text(summary, language)
     if summary["rounds"] > 1:
-        wanted = str(summary["settings"]["surfaces"]["round"])
+        wanted = project.surfaces.round
         why = say("surfaces.round_named" if wanted[0].isdigit() else f"surfaces.round_{wanted}", language)
         yield "round", say("cli.round", language, date=summary["round"], why=why, rounds=summary["rounds"])
     elif summary["round"]:

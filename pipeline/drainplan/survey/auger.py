@@ -9,7 +9,7 @@ from drainplan.errors import InputError
 from drainplan.messages import Message
 from drainplan.project import Project
 from drainplan.raster import FloatArray, IntArray
-from drainplan.survey.faults import Notes
+from drainplan.survey.faults import Notes, listed
 from drainplan.survey.model import AugerTest
 from drainplan.survey.rounds import casing_decides
 from drainplan.survey.tables import Table, read_table
@@ -17,6 +17,7 @@ from drainplan.survey.well_columns import AUGER_COLUMNS
 from drainplan.survey.wells import well_key
 
 _SLACK_CM = 1.0  # a tape is read to about this
+_LIKELY_METRES = 3.0  # a water depth of fewer centimetres was probably copied from the well table
 
 
 def read_auger_tests(project: Project, well_names: tuple[str, ...] | None, notes: Notes) -> list[AugerTest]:
@@ -29,7 +30,7 @@ def read_auger_tests(project: Project, well_names: tuple[str, ...] | None, notes
     for first, second in (("time_s", "interval_s"), ("radius_cm", "diameter_cm")):
         if not table.has(first) and not table.has(second):
             raise table.lacks(f"{first} or {second}")
-    from_casing = casing_decides(table, "casing_height_cm", project.survey) and table.has("casing_height_cm")
+    from_casing = casing_decides(table, table["casing_height_cm"], project.survey) and table.has("casing_height_cm")
     if project.survey.depths_from == "casing" and not from_casing:
         notes.warnings.append(Message("survey.auger_from_ground", file=table.name))
     known = None if well_names is None else {well_key(name): name for name in well_names}
@@ -38,6 +39,8 @@ def read_auger_tests(project: Project, well_names: tuple[str, ...] | None, notes
         for run in _runs(table, np.array(rows)):
             with notes.faults.gathering():
                 tests.append(_test(table, run, _known_name(table, run[0], name, known), from_casing))
+    if shallow := [test.well for test in tests if 0 < test.water_depth_cm < _LIKELY_METRES]:
+        notes.warnings.append(Message("survey.auger_water_in_metres", file=table.name, names=listed(shallow)))
     return tests
 
 

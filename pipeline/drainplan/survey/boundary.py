@@ -42,7 +42,8 @@ def read_boundary(project: Project, frame: Frame, notes: Notes) -> Area | None:
         table = read_parcel_layer(project)
         if survey.parcel is not None:
             assert table.shapes is not None
-            table = replace(table, shapes=np.where(parcel_rows(project, table), table.shapes, np.array(None)))
+            own = parcel_rows(project, table)
+            table = replace(table, rows=table.rows[own], shapes=table.shapes[own], values={})
         area = _outline(table, frame, notes)
     table.report_to(notes)
     check_extent(area, table.name)

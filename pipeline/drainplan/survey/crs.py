@@ -1,5 +1,7 @@
 """Coordinate systems as projects and files name them."""
 
+import re
+
 import numpy as np
 import pyproj
 
@@ -17,7 +19,11 @@ def parse_crs(text: str, where: str) -> pyproj.CRS:
     except pyproj.exceptions.CRSError:
         crs = None
     if crs is None or not (crs.is_projected or crs.is_geographic):
-        raise InputError(f'{where}: crs "{text}" is not a known map coordinate system. Write it as "EPSG:32614".')
+        mend = 'Write its EPSG code, such as "EPSG:32614".'
+        if zone := re.search(r"UTM\D*([0-5]?\d|60)(?!\d)", text.upper()):
+            north, south = (f'"EPSG:{base + int(zone[1])}"' for base in (32600, 32700))
+            mend = f"On WGS 84, write {north} north of the equator and {south} south of it."
+        raise InputError(f'{where}: crs "{text}" is not a known map coordinate system. {mend}')
     return crs
 
 

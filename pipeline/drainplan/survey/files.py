@@ -56,5 +56,8 @@ def zip_members(path: Path) -> list[str]:
 
 def _similar_name(path: Path) -> str:
     names = {other.name.lower(): other.name for other in path.parent.iterdir()} if path.parent.is_dir() else {}
-    near = difflib.get_close_matches(path.name.lower(), sorted(names), n=1, cutoff=0.75)
+    saved_otherwise = [name for name in sorted(names) if name.startswith(f"{path.stem.lower()}.")]
+    near = difflib.get_close_matches(
+        path.name.lower(), saved_otherwise or sorted(names), 1, 0 if saved_otherwise else 0.75
+    )
     return f" Did you mean {names[near[0]]}?" if near else " Paths start from the project file's folder."

@@ -9,9 +9,10 @@ from typing import Literal
 from drainplan.survey.units import UNITS, Unit, plain, split_unit
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_HEMISPHERE = re.compile(r"(.+)_(?:[nsewo]|north|south|east|west|norte|sur|este|oeste)")
 _LINKING_WORDS = frozenset({"de", "del", "la", "el", "al", "a", "of", "the", "to"})
-
-
+# Hydraulic or electrical: the unit tells which.
+_CONDUCTIVITY = frozenset({"conductivity", "conductividad"})
 _VAGUE = {"id": 5, **dict.fromkeys(("name", "nombre", "punto", "point", "z", "alt", "e", "n", "t", "nivel"), 4)}
 
 
@@ -80,8 +81,12 @@ def _fit(index: int, header: str, column: Column) -> Match | None:
     own, aliases = _keys(column.stem, tuple(column.aliases), column.kind == "number")
     if whole == plain(column.name):
         return Match(index, header, column.unit, "", 1)
+    if column.stem in ("longitude", "latitude") and (sided := _HEMISPHERE.fullmatch(whole)):
+        _, stem, unit, remark = _parts(sided[1])
     if column.kind != "number":
         unit, remark, stem = None, "", _key(plain(_BRACKETS.sub(" ", header)))
+    if stem in _CONDUCTIVITY and column.unit and column.unit.quantity != (unit.quantity if unit else "speed"):
+        return None
     if stem == own or stem in aliases:
         return Match(index, header, unit, remark, 2 if stem == own else _VAGUE.get(stem, 3))
     if _key(whole) == own or _key(whole) in aliases:

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from drainplan.survey.units import UNITS, Unit, plain
 
 MISSING = frozenset(
-    {"", "na", "n_a", "nan", "sd", "s_d", "nd", "n_d", "null", "none", "nodata", "no_data", "sin_dato", "sin_datos"}
+    {"", "na", "n_a", "nan", "null", "none", "nodata", "no_data"}
+    | {"sd", "s_d", "nd", "n_d", "s_l", "sin_dato", "sin_datos", "sin_lectura"}
 )
 _NO_DATA = (-9999.0, -99999.0, -9999.9, -999.9, -999.0)
 _NUMBER = re.compile(r"([-+]?) ?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d{1,3})?\s*(.*)", re.ASCII | re.DOTALL)

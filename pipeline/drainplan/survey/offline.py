@@ -22,6 +22,7 @@ GDAL_OFFLINE = {
     "GML_DOWNLOAD_WFS_SCHEMA": "NO",
     "GML_SKIP_RESOLVE_ELEMS": "ALL",
     "LIBKML_EXTERNAL_STYLE": "NO",
+    "LIBKML_LAUNDER_FIELD_NAMES": "NO",  # or a header loses its accents and brackets
     "OGR_SQLITE_STATIC_VIRTUAL_OGR": "NO",
 }
 _POINTERS = re.compile(

@@ -22,8 +22,8 @@ _FARTHEST = 1e9
 _EAST = ("easting", "east", "este", "e", "coord_x", "coordenada_x", "x_coord", "utm_x", "x_utm", "utm_e", "point_x")
 _NORTH = ("northing", "north", "norte", "n", "coord_y", "coordenada_y", "y_coord", "utm_y", "y_utm", "utm_n", "point_y")
 POSITION_COLUMNS = (
-    Column("x", aliases=(*_EAST, "coordenada_este", "este_x", "x_este"), required=False),
-    Column("y", aliases=(*_NORTH, "coordenada_norte", "norte_y", "y_norte"), required=False),
+    Column("x", aliases=(*_EAST, "coordenada_este", "coord_este", "este_x", "x_este"), required=False),
+    Column("y", aliases=(*_NORTH, "coordenada_norte", "coord_norte", "norte_y", "y_norte"), required=False),
     Column("longitude_deg", aliases=("lon", "long", "lng", "longitud"), required=False),
     Column("latitude_deg", aliases=("lat", "latitud"), required=False),
     Column("wkt", "text", ("geometry", "geom", "wkt_geom"), required=False),

@@ -14,9 +14,9 @@ from drainplan.survey.tables import Table
 _DEEPEST_USUAL_M, _DEEPEST_M, _DEEPEST_POND_M = 15.0, 100.0, 2.0
 
 
-def casing_decides(table: Table, column: str, survey: SurveySettings) -> bool:
+def casing_decides(table: Table, heights: FloatArray, survey: SurveySettings) -> bool:
     """Whether depths start at the casing's top. A casing height alone does not say so."""
-    if survey.depths_from is None and table.has(column) and np.nan_to_num(table[column]).any():
+    if survey.depths_from is None and np.nan_to_num(heights).any():
         raise InputError(
             f"{table.name} has a casing height, but nothing says where its depths start.\n"
             'Set depths_from = "casing" or "ground" in [survey].'
@@ -36,7 +36,9 @@ def water_depths(
     base = own[needed]
     if column == "water_level_m":
         depth = base - depth
-    elif column == "depth_from_casing_m" or casing_decides(table, needed, survey):
+    elif column == "depth_from_casing_m" or casing_decides(
+        table, np.where(np.isnan(base), own["casing_level_m"], base), survey
+    ):
         if survey.casing_height_m is None and np.isnan(base).all():
             raise InputError(
                 f"{table.name}: depths start at the casing, but its height is not given.\nAdd a column "

@@ -81,6 +81,8 @@ def read_text_sheet(path: Path, encoding: str | None, find_header: HeaderFinder)
     found = {
         mark: max(find_header(rows), find_header(wide) if mark == SPACES else (0, 0)) for mark, rows in splits.items()
     }
+    if any(_parts_evenly(splits[mark], found[mark][1]) for mark in ",;"):
+        del found[SPACES]  # under which one word of a long header can pass for a column's name
     delimiter = max(found, key=lambda mark: (found[mark][0], mark != SPACES, max(map(len, splits[mark]))))
     if delimiter != SPACES:
         _check_cells(path.name, text.count(delimiter) + text.count("\n"))
@@ -96,6 +98,11 @@ def read_text_sheet(path: Path, encoding: str | None, find_header: HeaderFinder)
     if reader.line_num > len(sheet.starts) or text.count('"') % 2:
         _check_quotes(path.name, text, delimiter)
     return sheet
+
+
+def _parts_evenly(rows: Sequence[Sequence[str]], header: int) -> bool:
+    widths = [len(row) for row in rows[header : header + 3]]
+    return len(widths) > 1 and len(set(widths)) == 1 and widths[0] > 2
 
 
 def _check_quotes(name: str, text: str, delimiter: str) -> None:

@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,9 @@ from drainplan.survey.headers import Column, Match, find_matches, names_column
 from drainplan.survey.sheets import SPACES, Sheet
 from drainplan.survey.units import UNITS, plain
 
-_TOTALS = frozenset({"total", "totals", "totales", "sum", "suma", "mean", "average", "promedio", "media"})
+_TOTALS = frozenset({"total", "totals", "totales", "sum", "suma", "mean", "average", "promedio", "media"}) | {
+    "maximum", "minimum", "median", "maximo", "minimo", "mediana", "desviacion_estandar",
+}  # fmt: skip
 _LAST_ROWS = 10  # among which notes and totals are looked for
 
 
@@ -32,7 +35,7 @@ def find_header(rows: Sequence[Sequence[str]], columns: Sequence[Column], named:
 
 
 def header_cells(sheet: Sheet, header: int) -> tuple[list[str], int]:
-    """The headers, with the units of a row of units under them, and the first row of data."""
+    """The headers, with a row of units or of subheadings under them, and the first row of data."""
     headers = sheet.row(header)
     below = sheet.row(header + 1) if header + 1 < len(sheet.starts) else []
     units = [plain(cell) for cell in below]
@@ -41,11 +44,31 @@ def header_cells(sheet: Sheet, header: int) -> tuple[list[str], int]:
         return [
             f"{text} ({unit})" if plain(unit) else text for text, unit in zip(headers, below, strict=False)
         ], header + 2
+    if merged := _with_subheadings(headers, below):
+        return merged, header + 2
     return headers, header + 1
+
+
+def _with_subheadings(headers: Sequence[str], below: Sequence[str]) -> list[str]:
+    """`X` and `Y` under a merged `Coordenadas (m)` are `X (m)` and `Y (m)`. Empty if `below` is no such row."""
+    pairs = list(zip_longest(headers, below, fillvalue=""))
+    under_first = next((under for over, under in pairs if over), "")
+    if under_first or not any(under and not over for over, under in pairs) or re.search(r"\d", "".join(below)):
+        return []
+    merged, unit = [], ""
+    for over, under in pairs:
+        unit = "".join(re.findall(r" ?\([^()]*\)$", over)) if over else unit
+        if plain(under) in UNITS:
+            merged.append(f"{over} ({under.strip('()[]')})")
+        else:
+            merged.append(over if not under else under if "(" in under or plain(unit) not in UNITS else under + unit)
+    return merged
 
 
 def no_column(name: str, headers: Sequence[str], wanted: str) -> str:
     """The message for a missing column. The first word of `wanted` is used in the example."""
+    if len(filled := [header for header in headers if header]) == 1 and len(re.findall("[,;]", filled[0])) > 1:
+        return f"{name} has all its headers in one cell. In Excel, part them with Data > Text to Columns, and save."
     present = ", ".join(header[:40] for header in headers[:30] if header) or "none"
     return (
         f"{name} has no column {wanted}. Its headers are: {present}.\nRename the header, or name it in the project "

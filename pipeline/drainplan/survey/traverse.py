@@ -12,6 +12,7 @@ _ANGLE = re.compile(
     re.ASCII,
 )
 _QUADRANT = re.compile(r"([NS])\s*([^NSEW]+?)\s*([EW])|([NS])\s*([EW])\s*([^NSEW]+)|([^NSEW]+?)\s*([NS])\s*([EW])")
+_CARDINAL_WORD = re.compile(r"\b(NORTH|SOUTH|EAST|WEST|NORTE|SUR|ESTE|OESTE)\b(?: FRANCO)?")
 _CARDINAL = {"N": 0.0, "E": 90.0, "S": 180.0, "W": 270.0}
 
 
@@ -24,7 +25,7 @@ class Traverse:
 
 def azimuth_deg(bearing: str) -> float | None:
     """Clockwise from north, from `S 82°00′00″ E`, `SE 82 00`, `98°30'` or `98.5`; None if it is no bearing."""
-    text = bearing.upper().replace("O", "W").replace(",", ".").strip()
+    text = _CARDINAL_WORD.sub(lambda word: word[1][0], bearing.upper()).replace("O", "W").replace(",", ".").strip()
     if text in _CARDINAL:
         return _CARDINAL[text]
     quadrant = _QUADRANT.fullmatch(text)

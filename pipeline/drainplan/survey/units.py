@@ -17,7 +17,7 @@ class Unit:
 
 
 _LENGTHS = {
-    "m mt mts metre metres meter meters metro metros msnm m_s_n_m masl m_asl": 1.0,
+    "m mt mts metre metres meter meters metro metros msnm m_s_n_m masl m_asl m_amsl m_bgl m_bgs": 1.0,
     "cm cms centimetres centimeters centimetros": 0.01,
     "mm millimetres millimeters milimetros": 0.001,
     "km": 1000.0,

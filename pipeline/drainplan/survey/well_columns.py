@@ -9,11 +9,11 @@ def _names(text: str) -> tuple[str, ...]:
 
 GROUND_NAMES = _names(
     "ground ground_level ground_elevation elevation elev altitude alt z cota cota_terreno cota_tn terreno elevacion "
-    "elevacion_terreno altitud nivel_terreno"
+    "elevacion_terreno altitud nivel_terreno cota_terreno_natural terreno_natural ground_elev"
 )
 _WELL_NAMES = _names(
     "well_id well_name well_no name id piezometer hole pozo pozo_no no_pozo n_pozo num_pozo id_pozo nombre piezometro "
-    "freatimetro punto point"
+    "freatimetro punto point pozo_observacion observation_well"
 )
 _WATER_NAMES = _names(
     "water_dept depth_water water_table_depth depth_water_table dtw wtd pnf pmf prof_nf prof_agua profundidad_agua "
@@ -28,8 +28,15 @@ _BARRIER_NAMES = _names(
 _CASING_NAMES = _names(
     "casing stick_up casing_stickup reference_height brocal altura_brocal altura_tubo altura_referencia"
 )
+CASING_HEIGHT_RANGE_M = _LOWEST_CASING_M, _HIGHEST_CASING_M = -1.0, 3.0
 _DRY = ("dry", "seco", "seca", "sin agua", "no water", "pozo seco")
-_K_NAMES = _names("k ks ksat conductivity hydraulic_conductivity conductividad_hidraulica permeabilidad")
+_CASING_LEVEL_NAMES = _names(
+    "top_casing toc toc_elevation casing_elevation cota_brocal elevacion_brocal cota_tubo cota_boca cota_boca_pozo"
+)
+_K_NAMES = _names(
+    "k ks ksat conductivity hydraulic_conductivity conductividad conductividad_hidraulica cond_hidraulica permeabilidad"
+)
+_EC_NAMES = _names("ce conductivity electrical_conductivity conductividad conductividad_electrica salinity salinidad")
 
 WELL = Column("well", "text", _WELL_NAMES, complete=True)
 WELL_COLUMNS = (
@@ -44,17 +51,14 @@ WELL_COLUMNS = (
         required=False,
         words=_DRY,
     ),
-    Column("casing_height_m", aliases=_CASING_NAMES, required=False, minimum=-1, maximum=3),
+    Column(
+        "casing_height_m", aliases=_CASING_NAMES, required=False, minimum=_LOWEST_CASING_M, maximum=_HIGHEST_CASING_M
+    ),
+    Column("casing_level_m", aliases=_CASING_LEVEL_NAMES, required=False, minimum=-500, maximum=9000),
     Column("hole_depth_m", aliases=_HOLE_NAMES, required=False, minimum=0.1, maximum=100),
     Column("k_m_day", aliases=_K_NAMES, required=False, minimum=1e-6, maximum=500),
     Column("barrier_depth_m", aliases=_BARRIER_NAMES, required=False, minimum=0.1, maximum=100),
-    Column(
-        "ec_ds_m",
-        aliases=("ce", "conductividad_electrica", "salinity", "salinidad"),
-        required=False,
-        minimum=0,
-        maximum=250,
-    ),
+    Column("ec_ds_m", aliases=_EC_NAMES, required=False, minimum=0, maximum=250),
 )
 AUGER_COLUMNS = (
     Column("well", "text", _WELL_NAMES),

@@ -20,7 +20,7 @@ from drainplan.survey.model import Round, Wells
 from drainplan.survey.positions import check_height_unit, no_position, read_placed
 from drainplan.survey.rounds import sort_into_rounds, water_depths
 from drainplan.survey.tables import Table
-from drainplan.survey.well_columns import WELL_COLUMNS
+from drainplan.survey.well_columns import CASING_HEIGHT_RANGE_M, WELL_COLUMNS
 from drainplan.survey.well_grid import grid_offset_m
 
 _ByWell = TypeVar("_ByWell", Wells, Round)
@@ -80,8 +80,9 @@ def read_wells(project: Project, frame: Frame, notes: Notes) -> WellRecord:
     ground = _agreed(table, well, table["ground_m"], "the ground level", _SAME_GROUND_M, notes)
     own = {
         name: pd.Series(table[name]).groupby(well).ffill().groupby(well).bfill().to_numpy()
-        for name in ("hole_depth_m", "casing_height_m")
+        for name in ("hole_depth_m", "casing_height_m", "casing_level_m")
     }
+    own["casing_height_m"] = _casing_heights(table, own["casing_height_m"], own["casing_level_m"] - ground[well], notes)
     depth, dry, hole = water_depths(table, project.survey, own | {"ground_m": ground[well]}, notes)
     wells = Wells(
         name=tuple(table["well"][first]),
@@ -96,6 +97,18 @@ def read_wells(project: Project, frame: Frame, notes: Notes) -> WellRecord:
     rounds = sort_into_rounds(table, well, depth, dry, project.survey.round_days, notes)
     swapped = np.column_stack([_by_well(axis, well, "first") for axis in _xy(frame.shapes(table, swapped=True)).T])
     return WellRecord(table.name, wells, tuple(rounds), swapped, wells.name).only(~np.isnan(x))
+
+
+def _casing_heights(table: Table, given: FloatArray, from_levels: FloatArray, notes: Notes) -> FloatArray:
+    """As given, or else the level of the casing's top less that of the ground."""
+    low, high = CASING_HEIGHT_RANGE_M
+    wrong = (from_levels < low) | (from_levels > high)
+    for row in np.flatnonzero(wrong):
+        notes.faults.add(
+            f"{table.place(row)}: the casing's top is {from_levels[row]:+.2f} m from the ground. Check both levels.",
+            "casing level",
+        )
+    return np.where(np.isnan(given) & ~wrong, from_levels, given)
 
 
 def _xy(points: NDArray[np.object_]) -> FloatArray:
