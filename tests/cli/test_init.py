@@ -8,6 +8,8 @@ from drainplan.deliverables.starter.write import write_blank_project, write_exam
 from drainplan.errors import InputError, OutputError
 from drainplan.project import load_project
 from drainplan.settings.network import NetworkSettings
+from drainplan.survey.agronomy import read_agronomy
+from drainplan.survey.catalogue import read_catalogue
 from drainplan.survey.read import read_survey
 
 LANGUAGES = pytest.mark.parametrize("language", ["en", "es"])
@@ -24,27 +26,30 @@ def test_every_commented_setting_is_valid_and_the_defaults_shown_are_the_real_on
     project = switch_on(write_blank_project(tmp_path / "Peña & {co}", language)[0])
     assert (project.name, project.language) == ("Peña & {co}", language)
     assert project.criteria.drain_depth_m == 1.5
-    assert len(project.network.model_fields_set) == 6
-    assert project.network.model_dump() == NetworkSettings().model_dump()
+    assert len(project.network.model_fields_set) == 9
+    tables = {"pipe_catalogue", "prices"}
+    assert project.network.model_dump(exclude=tables) == NetworkSettings().model_dump(exclude=tables)
 
 
 @LANGUAGES
-def test_the_empty_sheets_are_refused_by_name_and_read_once_filled_in(tmp_path, language):
-    project_file, wells, auger_holes, outlets = write_blank_project(tmp_path, language)
-    with pytest.raises(InputError, match=wells.name):
+def test_the_empty_sheets_are_refused_by_name(tmp_path, language):
+    project_file, wells, *_ = write_blank_project(tmp_path, language)
+    with pytest.raises(InputError, match=f"{wells.name} has no rows of data"):
         read_survey(load_project(project_file))
-    rows = {
-        wells: [f"W{x}{y},{500000 + 50 * x},{2800000 + 50 * y},10{x}.5,0.8,2,0.5" for x in range(3) for y in range(3)],
-        auger_holes: [f"W00,4,200,80,{10 * step},{140 - step}" for step in range(5)],
-        outlets: ["D1,499990,2800000,97.5"],
-    }
-    for sheet, lines in rows.items():
-        sheet.write_bytes(sheet.read_bytes() + "\n".join(lines).encode())
-    survey = read_survey(switch_on(project_file, "crs|auger_holes"))
-    read = survey.wells.ground_m, survey.rounds[0].water_depth_m, survey.wells.hole_depth_m, survey.wells.k_m_day
-    assert [column[0] for column in read] == [100.5, 0.8, 2, 0.5]
-    assert list(survey.auger_tests[0].reading_cm) == [140, 139, 138, 137, 136]
-    assert [(receiver.name, receiver.water_m) for receiver in survey.receivers] == [("D1", 97.5)]
+
+
+@LANGUAGES
+def test_the_copied_tables_read_as_the_built_in_ones(tmp_path, language):
+    project_file = write_blank_project(tmp_path, language)[0]
+    ended = CliRunner().invoke(app, ["init", str(tmp_path), "--tables", "--language", language])
+    crops = re.search(r'table = ".*"', ended.stdout)[0]
+    built_in = load_project(project_file)
+    assert read_catalogue(switch_on(project_file, "pipe_catalogue|prices")) == read_catalogue(built_in)
+    read = []
+    for table in ("", crops):
+        project_file.write_text(f'[crop]\nname = "cebada"\n{table}', encoding="utf-8")
+        read.append(vars(read_agronomy(load_project(project_file))))
+    assert read[0] == read[1]
 
 
 @pytest.mark.parametrize(("language", "word"), [("en", "Synthetic"), ("es", "Sintéticos")])

@@ -1,5 +1,7 @@
 """Writing a new project: a commented project file with empty field sheets, or the whole example."""
 
+import csv
+import io
 import json
 import os
 import re
@@ -17,9 +19,18 @@ _EXAMPLE = "valle-hermoso"
 def write_blank_project(folder: Path, language: Language) -> list[Path]:
     template = (_HERE / f"project.{language}.toml").read_text(encoding="utf-8")
     files = {"project.toml": template.replace('"{name}"', _quoted(folder.resolve().name)).encode()}
-    for sheet in ("wells", "auger_holes", "outlets"):
-        # With the mark that Excel needs to show accents.
-        files[say(f"init.{sheet}_file", language)] = (say(f"init.{sheet}_header", language) + "\n").encode("utf-8-sig")
+    for sheet in ("wells", "auger_holes", "outlets", "boundary"):
+        name = say(f"init.{sheet}_file", language)
+        files[name] = _sheet(name, say(f"init.{sheet}_header", language) + "\n")
+    return _write_new(folder, files)
+
+
+def write_tables(folder: Path, language: Language) -> list[Path]:
+    """Copies of the built-in pipe catalogue, price list and crop table."""
+    files = {}
+    for table in ("pipes", "prices", "crops"):
+        name = say(f"init.{table}_file", language)
+        files[name] = _sheet(name, (_HERE.parents[1] / "survey" / f"{table}.csv").read_text(encoding="utf-8"))
     return _write_new(folder, files)
 
 
@@ -35,6 +46,24 @@ def write_example_project(folder: Path, language: Language) -> list[Path]:
         text = re.sub(r'^name = .*\nnote = """[^"]*"""', lambda _: worded, text, count=1, flags=re.MULTILINE)
     data = {path.name: path.read_bytes() for path in sorted((root / "data" / _EXAMPLE).iterdir()) if path.is_file()}
     return _write_new(folder, {"project.toml": text.encode(), **data})
+
+
+def _sheet(name: str, csv_text: str) -> bytes:
+    if name.endswith(".csv"):
+        return csv_text.encode("utf-8-sig")  # with the mark that Excel needs to show accents
+    import openpyxl
+
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    page = book.active
+    for row in csv.reader(csv_text.splitlines()):
+        page.append([float(cell) if re.fullmatch(r"\d+(\.\d+)?", cell) else cell or None for cell in row])
+    for header in page[1]:
+        header.font = openpyxl.styles.Font(bold=True)
+        page.column_dimensions[header.column_letter].width = max(14, len(header.value) + 3)
+    page.column_dimensions["A"].number_format = "@"  # or Excel makes a date of the well 1-2, and 100 of 1E2
+    page.freeze_panes = "A2"
+    book.save(content)
+    return content.getvalue()
 
 
 def _quoted(text: str) -> str:
