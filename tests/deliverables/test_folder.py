@@ -83,11 +83,12 @@ def test_something_foreign_in_the_way_is_named_and_nothing_changes(out, name):
     assert everything(out) == before
 
 
-def test_a_foreign_summary_is_refused_before_the_computation(tmp_path):
-    write(tmp_path, {"summary.json": "[1]"})
-    with pytest.raises(OutputError, match=r"summary\.json"):
+@pytest.mark.parametrize("name", ["summary.json", "design.gpkg"])
+def test_results_copied_without_their_record_are_refused_before_the_computation(tmp_path, name):
+    write(tmp_path, {name: "[1]"})
+    with pytest.raises(OutputError, match=rf"(?s){name}.*hidden folder \.drainplan"):
         check_folder(tmp_path)
-    assert [path.name for path in tmp_path.iterdir()] == ["summary.json"]
+    assert [path.name for path in tmp_path.iterdir()] == [name]
 
 
 def test_each_edit_of_our_file_is_kept_under_a_name_of_its_own(out):

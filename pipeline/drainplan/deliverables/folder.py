@@ -95,7 +95,7 @@ def _checked_record(out: Path, job: str) -> Record:
     record = read_record(out)
     summary = record.subfolder(job) + SUMMARY
     refuse_newer_format(out / summary)
-    certain = [TABLE, GEOPACKAGE] if job == "campaign" else [summary]
+    certain = {"campaign": [TABLE, GEOPACKAGE], "design": [summary, "design.gpkg"]}.get(job, [summary])
     refuse_foreign(out, certain, [name for files in record.jobs.values() for name in files])
     return record
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from drainplan.deliverables.folder_record import RECORD, SUMMARY, Record
+from drainplan.deliverables.folder_record import OWN_FOLDER, RECORD, SUMMARY, Record
 from drainplan.deliverables.folder_swap import NEW, OLD, Move
 from drainplan.errors import OutputError
 from drainplan.messages import Message
@@ -84,9 +84,11 @@ def refuse_foreign(out: Path, names: Iterable[str], ours: Collection[str]) -> No
     if in_the_way:
         listed = ", ".join(sorted(in_the_way)[:_NAMES_SHOWN])
         more = f" and {len(in_the_way) - _NAMES_SHOWN} more" if len(in_the_way) > _NAMES_SHOWN else ""
+        copied = f"\nIf these are results that you copied, copy their hidden folder {OWN_FOLDER} too."
+        copied = "" if (out / RECORD).exists() else copied
         raise OutputError(
             f"{out} holds {listed}{more}, which drainplan has no record of writing and will not replace. "
-            "Rename or move what is in the way, or choose another folder with --out."
+            f"Rename or move what is in the way, or choose another folder with --out.{copied}"
         )
 
 
