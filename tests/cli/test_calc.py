@@ -95,6 +95,12 @@ def test_all_shows_the_margin_that_it_takes_off():
     assert answer["spacings_m"]["hooghoudt"] == pytest.approx(0.8 * 22.01, abs=0.01)
 
 
+def test_irrigations_too_frequent_for_glover_dumm_are_warned_of():
+    season = f"season {SOIL} {TARGET} {IRRIGATION}"
+    assert "too closely" in run(f"{season} --recharge-mm 4 --interval-days 1 --days-to-target 1").stderr
+    assert not run(season).stderr
+
+
 def test_all_says_why_ernst_has_no_spacing_in_soil_tighter_than_the_recharge():
     result = run(f"{SPACING} --method all --k-m-day 0.004 --json")
     assert json.loads(result.stdout)["spacings_m"]["ernst"] == 0

@@ -183,6 +183,13 @@ def test_an_entrance_head_lifts_the_water_table_and_leaves_the_drains_where_they
     assert choked["criterion_depth_m"] < free["criterion_depth_m"]
 
 
+def test_irrigations_too_frequent_for_glover_dumm_are_warned_of(simulate):
+    # 4.05 mm a day would hold the water table 0.7 m deep, by Hooghoudt.
+    daily = simulate(irrigation={"recharge_mm": 4.05, "interval_days": 1})
+    assert daily["classes"][0]["shallowest_m"] < 0.5
+    assert any("irrigation_mm" in warning for warning in daily["warnings"])
+
+
 def test_porosity_is_needed(simulate):
     with pytest.raises(InputError, match=r"soil\.drainable_porosity"):
         simulate(soil={"drainable_porosity": None})

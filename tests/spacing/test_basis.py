@@ -137,3 +137,8 @@ def test_settings_that_the_method_passes_over_are_named():
 def test_exceedances_are_named_as_idle_outside_the_rainy_season():
     (warning,) = basis_of(criteria={"exceedances_per_year": 2}).warnings
     assert "criteria.exceedances_per_year" in warning.text("en")
+
+
+def test_a_target_so_shallow_that_flooded_land_would_meet_it_is_refused():
+    with pytest.raises(InputError, match="flooded land would pass"):
+        basis_of(criteria={"water_table_depth_m": 0.1})

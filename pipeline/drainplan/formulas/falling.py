@@ -13,6 +13,9 @@ from drainplan.formulas.steady import DepthForm, spacing_with_equivalent_depth_m
 
 FallingForm = Literal["series", "one_term", "one_term_flat"]
 ONE_TERM_FACTORS = {"one_term": 1.16, "one_term_flat": 4 / np.pi}
+# Each rise starts the parabola anew, and with it the delay before the middle falls. Below this α × interval, the
+# peaks come out over 15 % higher than the rises would add up to.
+LEAST_ALPHA_INTERVAL = 0.5
 ON_BARRIER_SHARE = 0.1  # a drain is on the barrier where D is less than this share of h₀
 
 

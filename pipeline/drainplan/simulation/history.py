@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from drainplan.errors import InputError
+from drainplan.formulas.falling import LEAST_ALPHA_INTERVAL
 from drainplan.messages import Message
 from drainplan.project import Project
 from drainplan.raster import FloatArray, Grid, Raster
@@ -26,6 +27,7 @@ from drainplan.survey.simulation_inputs import SimulationInputs
 _POINTS = 4000  # at which the field's strips are measured
 _USUAL_SEASON_DAYS = 180
 _DRAWDOWN_DAYS = 30
+_MOST_SHARE = 0.5
 _UNSERVED_SHARE = 0.02  # of the field, worth a warning
 
 
@@ -49,6 +51,9 @@ def simulate_history(project: Project, inputs: SimulationInputs) -> History:
     elif crop is None or not crop.yield_pct:
         facts.append(Message("simulation.no_yield_table", crop=crop.name) if crop else Message("simulation.no_crop"))
     weights = np.repeat(classes.share / PARTS, PARTS)
+    if kind == "season" and (interval := basis.irrigation_interval_days):
+        too_often = course.reaction_per_day * interval < LEAST_ALPHA_INTERVAL
+        warnings += [Message("simulation.frequent_irrigation")] if weights[too_often].sum() > _MOST_SHARE else []
     totals_m = course.recharge_m_day.sum(axis=0), course.discharge_m_day.sum(axis=0), course.runoff_m, course.stored_m
     return History(
         kind=kind,

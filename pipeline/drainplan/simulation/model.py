@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 
 from drainplan.messages import Message
 from drainplan.raster import FloatArray, Raster
-
-DRAINED_TOLERANCE_M = 0.10  # ground is drained if the water table is no more than this above the target
+from drainplan.spacing.model import DRAINED_TOLERANCE_M as DRAINED_TOLERANCE_M
 
 
 @dataclass(frozen=True, eq=False)

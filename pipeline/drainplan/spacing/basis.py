@@ -10,7 +10,7 @@ from drainplan.errors import InputError
 from drainplan.formulas.steady import ditch_perimeter_m, trench_perimeter_m
 from drainplan.messages import Message, Step
 from drainplan.project import Project
-from drainplan.spacing.model import Basis, DitchSection
+from drainplan.spacing.model import DRAINED_TOLERANCE_M, Basis, DitchSection
 from drainplan.spacing.rainy_season import RainResponse
 from drainplan.spacing.unused import unused_settings, unused_warnings
 from drainplan.spacing.water_budget import Budget, can_budget, irrigation_budget
@@ -28,6 +28,7 @@ def resolve_basis(project: Project, agronomy: Agronomy, survey: Survey | None = 
     try:
         basis = basis_from_settings(project, agronomy)
         _check_buildable(project, basis)
+        _check_provable(basis)
     except InputError as error:
         raise InputError(f"{project.path.name}: {error}") from None
     others = unused_warnings(unused_settings(project)) + _latitude_warnings(project, survey)
@@ -216,6 +217,14 @@ def _check_buildable(project: Project, basis: Basis) -> None:
         raise InputError(
             f"criteria.drain_depth_m is {depth:g}, but with the drain's bottom at network.max_depth_m = "
             f"{rules.max_depth_m:g} it can be at most {deepest:g}. Change one of them."
+        )
+
+
+def _check_provable(basis: Basis) -> None:
+    if basis.water_table_depth_m <= DRAINED_TOLERANCE_M:
+        raise InputError(
+            f"criteria.water_table_depth_m is {basis.water_table_depth_m:g}. Land counts as drained to within "
+            f"{DRAINED_TOLERANCE_M:g} m of the target, so flooded land would pass. Give a deeper target."
         )
 
 

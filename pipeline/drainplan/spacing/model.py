@@ -18,6 +18,8 @@ if TYPE_CHECKING:  # the calculator uses `Basis`, and must start without the GIS
     from drainplan.raster import BoolArray, FloatArray, Raster
     from drainplan.survey.model import AugerTest
 
+DRAINED_TOLERANCE_M = 0.10  # ground is drained if the water table is no more than this above the target
+
 
 @dataclass(frozen=True, eq=False)
 class ReducedTest:

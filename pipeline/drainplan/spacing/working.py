@@ -219,6 +219,9 @@ def _falling_warnings(method: str, case: Case) -> list[Message]:
     )
     if factor and not fall.on_barrier and alpha_t < math.log(factor) + 0.1:
         warnings.append(Message("spacing.one_term_early", alpha_t=alpha_t))
+    interval = basis.irrigation_interval_days if method == "irrigation_season" and not fall.on_barrier else None
+    if interval and fall.reaction_per_day * interval < falling.LEAST_ALPHA_INTERVAL:
+        warnings.append(Message("spacing.frequent_irrigation"))
     above_ground = fall.peak_m + basis.entrance_head_m - case.drain_depth_m
     if above_ground > 1e-3:
         warnings.append(Message("spacing.peak_above_ground", height=above_ground))
