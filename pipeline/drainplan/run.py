@@ -9,7 +9,7 @@ from drainplan.deliverables.data_files import write_data_files
 from drainplan.deliverables.drawings.pack import write_drawings
 from drainplan.deliverables.folder import Publication, check_folder, publish
 from drainplan.deliverables.results import DesignResult, SurveyResult
-from drainplan.deliverables.rounds import write_rounds
+from drainplan.deliverables.rounds.pack import write_rounds
 from drainplan.deliverables.runoff.pack import write_runoff
 from drainplan.deliverables.simulation import write_simulation
 from drainplan.network.model import drains_of

@@ -95,3 +95,9 @@ def test_in_silt_a_lateral_takes_the_self_cleaning_grade_where_depth_allows(tmp_
         0.56, abs=0.005
     )
     assert "envelope" in {item.item for item in trial.bill}
+
+
+def test_a_collector_ramps_down_to_a_deep_junction_instead_of_stepping(tmp_path):
+    trial = laid(tmp_path, comb(), ground=lambda x, y: 100 - 0.9 * bump(x, y, (90, 80), 15))
+    assert max(pipe.grades_pct.max() for pipe in trial.pipes if pipe.role == "collector") < 1.01
+    assert any(item.item == "riser" and item.quantity > 1 for item in trial.bill)

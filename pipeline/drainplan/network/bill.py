@@ -6,12 +6,14 @@ from collections.abc import Iterator, Sequence
 from typing import Literal
 
 import numpy as np
+import shapely
 
 from drainplan.formulas.channels import flow_area_m2
 from drainplan.formulas.pipes import needs_envelope
 from drainplan.network.model import BillItem, Outlet, Pipe, Structure
 from drainplan.network.site import Site
 
+_TEE_REACH_M = 0.1  # a tee and an elbow take up this much height
 _WORKING_ROOM_M = 0.15  # a trench is at least this much wider than its pipe
 
 
@@ -20,7 +22,7 @@ def count(
 ) -> tuple[list[BillItem], float]:
     """The bill, and the volume dug in m³."""
     digging, trench_m3 = _digging(site, pipes)
-    bill = [*_pipe_items(site, pipes), *digging]
+    bill = [*_pipe_items(site, pipes), *_risers(site, pipes), *digging]
     for (kind, size_mm), number in sorted(Counter((each.kind, each.size_mm) for each in structures).items()):
         bill.append(_item(kind, "", size_mm, number, "each", site.catalogue.price(kind, size_mm)))
     if rising_m := sum(outlet.point.distance(site.waterways) for outlet in outlets if outlet.pumped):
@@ -48,6 +50,19 @@ def _pipe_items(site: Site, pipes: Sequence[Pipe]) -> Iterator[BillItem]:
         if same:
             couplers = math.ceil(sum(pipe.length_m for pipe in same) / size.roll_m)
             yield _item("coupler", "", size.inner_mm, couplers, "each", price("coupler", size.inner_mm))
+
+
+def _risers(site: Site, pipes: Sequence[Pipe]) -> Iterator[BillItem]:
+    """Upright pipe from each lateral that ends well above its collector's crown."""
+    by_id = {pipe.id: pipe for pipe in pipes}
+    length_m: dict[float, float] = defaultdict(float)
+    for pipe in pipes:
+        if pipe.role == "lateral" and pipe.ditch is None and (receiver := by_id.get(pipe.to_id)):
+            met_m = receiver.at(np.array([receiver.line.project(shapely.Point(pipe.xyz[-1]))]))[0, 2]
+            if (gap_m := pipe.xyz[-1, 2] - met_m - receiver.inner_mm / 1000) > _TEE_REACH_M:
+                length_m[pipe.inner_mm] += gap_m
+    for size_mm, total_m in sorted(length_m.items()):
+        yield _item("riser", "", size_mm, total_m, "m", site.catalogue.price("pipe", size_mm))
 
 
 def _digging(site: Site, pipes: Sequence[Pipe]) -> tuple[list[BillItem], float]:

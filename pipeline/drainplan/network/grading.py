@@ -18,6 +18,7 @@ from drainplan.raster import BoolArray, FloatArray, IntArray
 
 _STATION_M = 1.0
 _SMOOTHING_STATIONS = 15  # furrows and the striping of a GPS log are not worth a change of grade
+_RAMP_GRADE = 0.01
 _LIFT_M = 0.10  # on flat ground a lateral straddles the design depth by up to this much
 _STRAIGHTENING_M = {"lateral": (0.08, 0.20), "collector": (0.05, 0.35)}  # how far over and under the optimum
 
@@ -114,7 +115,9 @@ def _wished_m(site: Site, run: Run, along: Stations, highest_m: FloatArray, in_b
     if run.role == "lateral":
         extra_depth_m = wished_m - falling_ceiling(wished_m, along.chainage_m, site.grade)
         wished_m = wished_m + min(_LIFT_M, float(extra_depth_m.mean()))
-    return np.asarray(np.minimum(wished_m, highest_m))
+    # A trencher cannot follow a step, so the pipe starts down in good time for a deep junction.
+    fall_m = np.append(0, np.maximum(-np.diff(wished_m), _RAMP_GRADE * np.diff(along.chainage_m)).cumsum())
+    return np.asarray(np.minimum.accumulate((np.minimum(wished_m, highest_m) + fall_m)[::-1])[::-1] - fall_m)
 
 
 def _straightened(chainage_m: FloatArray, best_m: FloatArray, low_m: FloatArray, high_m: FloatArray) -> list[int]:

@@ -92,7 +92,7 @@ class Violation:
 
 @dataclass(frozen=True)
 class BillItem:
-    item: str  # the message `network.<item>` words it: pipe, blind_pipe, roll, coupler, envelope, trench, a structure
+    item: str  # the message `network.<item>` words it: pipe, blind_pipe, roll, trench, a kind of structure, ...
     detail: str  # the product's name or a range of depth; may be the user's text
     size_mm: float | None
     quantity: float

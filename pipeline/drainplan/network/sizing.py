@@ -73,6 +73,7 @@ def _perforated(site: Site, run: Run, along: Stations, xy: FloatArray) -> BoolAr
     if run.role == "lateral" and run.parent is not None:
         return np.ones(len(xy), dtype=bool)
     inside: BoolArray = np.asarray(shapely.intersects_xy(site.field, *xy.T))
+    inside &= np.append(inside[0], inside[:-1])
     # A few metres in or out, as along the boundary itself, are no reason to change pipe.
     inside = ndimage.median_filter(inside, 2 * int(BANK_M) + 1, mode="nearest")
     if run.role == "lateral":
