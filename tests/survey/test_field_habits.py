@@ -132,3 +132,16 @@ def test_parcels_may_be_a_table_of_corners(site):
     site.write("parcelas.csv", [["Parcela", "Este", "Norte"], *corners])
     areas = [site.read(boundary="parcelas.csv", parcel=name).boundary.area for name in ("12/3", "14")]
     assert areas == [80 * 140, 120 * 140]
+
+
+def test_a_depth_that_contradicts_its_level_is_warned_of(site):
+    levels = ["dry" if row[4] == "dry" else round(row[3] - row[4], 2) for row in ROWS]
+    site.write("wells.csv", table(water_level_m=[levels[0] + 0.3, *levels[1:]]))
+    survey = site.read()
+    assert_clean(survey)
+    assert "do not agree at A1." in said(survey.warnings)
+
+
+def test_a_total_station_file_with_no_headers_is_named_as_such(site):
+    site.write("points.txt", [[number, *row[1:4], "TN"] for number, row in enumerate(ROWS)])
+    assert "seems to have no headers" in site.refusal(dem="points.txt")

@@ -1,6 +1,7 @@
 """The field's outline, from polygons, a closed line, a list of corners or a traverse; and its obstacles."""
 
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 import shapely
@@ -17,7 +18,7 @@ from drainplan.survey.positions import POSITION_COLUMNS, no_position, read_place
 from drainplan.survey.tables import Column, Table, is_layer, read_table
 from drainplan.survey.traverse import azimuth_deg, close_traverse
 
-Area = shapely.Polygon | shapely.MultiPolygon
+Area: TypeAlias = shapely.Polygon | shapely.MultiPolygon
 _BEARING = Column(
     "bearing", "text", ("bearing_deg", "azimuth", "azimuth_deg", "rumbo", "azimut", "acimut"), required=False
 )

@@ -47,8 +47,8 @@ def parse_number(cell: object, unit: Unit | None) -> Written | None:
         return _clock(clock, unit)
     if unit and unit.quantity == "angle" and (degrees := _DEGREES.fullmatch(text)):
         parts = [float((part or "0").replace(",", ".")) for part in degrees.groups()[1:4]]
-        sign = -1 if degrees[1] or degrees[5] in ("S", "W", "O") else 1
-        return Written(sign * (parts[0] + parts[1] / 60 + parts[2] / 3600)) if max(parts[1:]) < 60 else None
+        side = -1 if degrees[1] or degrees[5] in ("S", "W", "O") else 1
+        return Written(side * (parts[0] + parts[1] / 60 + parts[2] / 3600)) if max(parts[1:]) < 60 else None
     found = _NUMBER.fullmatch(_SPACED_THOUSANDS.sub("", text))
     if not found:
         return None

@@ -6,12 +6,13 @@ from drainplan.errors import InputError
 from drainplan.messages import Message
 from drainplan.raster import BoolArray, FloatArray, IntArray
 from drainplan.settings.survey import SurveySettings
-from drainplan.survey.faults import Notes
+from drainplan.survey.faults import Notes, listed
 from drainplan.survey.limits import MAX_ROUNDS, MAX_TABLE_CELLS
 from drainplan.survey.model import Round
 from drainplan.survey.tables import Table
 
 _DEEPEST_USUAL_M, _DEEPEST_M, _DEEPEST_POND_M = 15.0, 100.0, 2.0
+_SAME_DEPTH_M = 0.05
 
 
 def casing_decides(table: Table, heights: FloatArray, survey: SurveySettings) -> bool:
@@ -55,6 +56,10 @@ def water_depths(
         notes.faults.add(f"{table.place(row)}: {needed} is missing, so the water depth is unknown.", needed)
     depth, hole = np.round(depth, 10), np.round(hole, 10)
     _check_depths(table, column, depth, hole, notes)
+    at_odds = np.abs(own["ground_m"] - table["water_level_m"] - depth) > _SAME_DEPTH_M
+    if at_odds.any():
+        names = listed(dict.fromkeys(table["well"][at_odds]))
+        notes.warnings.append(Message("survey.depth_and_level", file=table.name, names=names))
     return depth, table.marked(column), hole
 
 

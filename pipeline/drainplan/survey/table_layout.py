@@ -69,6 +69,8 @@ def no_column(name: str, headers: Sequence[str], wanted: str) -> str:
     """The message for a missing column. The first word of `wanted` is used in the example."""
     if len(filled := [header for header in headers if header]) == 1 and len(re.findall("[,;]", filled[0])) > 1:
         return f"{name} has all its headers in one cell. In Excel, part them with Data > Text to Columns, and save."
+    if 2 * sum(bool(re.fullmatch(r"-?[\d.,]+", header)) for header in filled) > len(filled):
+        return f"{name} has no column {wanted}, and seems to have no headers. Add a first row that names the columns."
     present = ", ".join(header[:40] for header in headers[:30] if header) or "none"
     return (
         f"{name} has no column {wanted}. Its headers are: {present}.\nRename the header, or name it in the project "

@@ -69,7 +69,7 @@ class Table:
         """The rows that hold one of the column's `words` in place of a number."""
         return self.marks.get(name, np.zeros(len(self), dtype=bool))
 
-    def place(self, index: int) -> str:
+    def place(self, index: int | np.integer[Any]) -> str:
         """Such as `wells.csv, row 14 (well C2)`."""
         well = self.values["well"][index] if "well" in self.values else ""
         item = "feature" if self.from_layer else "row"
@@ -176,9 +176,9 @@ def _fill_dates(table: Table, column: Column, cells: Cells, source: Source, faul
     try:
         table[column.name][:], wrong = parse_dates(texts, source.date_order)
     except DayOrMonthError as doubt:
-        row = next(index for index, text in enumerate(texts) if text.startswith(str(doubt)))
+        first = next(index for index, text in enumerate(texts) if text.startswith(str(doubt)))
         raise InputError(
-            f"{table.place(row)}: the date {doubt} could be day first or month first.\nSay which in the project "
+            f"{table.place(first)}: the date {doubt} could be day first or month first.\nSay which in the project "
             f'file: {{ file = "{source.file}", date_order = "day_first" }} or "month_first".'
         ) from None
     for row in np.flatnonzero(wrong):

@@ -22,7 +22,7 @@ def grid_offset_m(name: str, grid: GridSettings) -> FloatArray | None:
     along = sum((letters.index(letter) + 1) * len(letters) ** i for i, letter in enumerate(found[1][::-1])) - 1
     across = (int(found[2]) - 1) * (1 if grid.numbers == "right" else -1)
     sine, cosine = np.sin(np.radians(grid.bearing_deg)), np.cos(np.radians(grid.bearing_deg))
-    return grid.step_m * np.array([along * sine + across * cosine, along * cosine - across * sine])
+    return np.asarray(grid.step_m * np.array([along * sine + across * cosine, along * cosine - across * sine]))
 
 
 def well_spacing_m(x: FloatArray, y: FloatArray) -> float:

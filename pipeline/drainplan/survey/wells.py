@@ -46,7 +46,8 @@ def _subset(record: _ByWell, kept: BoolArray) -> _ByWell:
     members: dict[str, Any] = vars(record)
     texts = {name: tuple(compress(value, kept)) for name, value in members.items() if isinstance(value, tuple)}
     arrays = {name: value[kept] for name, value in members.items() if isinstance(value, np.ndarray)}
-    return type(record)(**(members | texts | arrays))
+    members = members | texts | arrays
+    return type(record)(**members)
 
 
 def well_key(name: str) -> str:
