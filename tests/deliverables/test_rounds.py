@@ -10,7 +10,7 @@ import rasterio
 from pypdf import PdfReader
 
 from drainplan.deliverables.results import SurveyResult
-from drainplan.deliverables.rounds import write_rounds
+from drainplan.deliverables.rounds.pack import write_rounds
 from drainplan.project import load_project
 from drainplan.spacing.conductivity import assess_conductivity
 from drainplan.surfaces.build import build_surfaces

@@ -20,6 +20,7 @@ from drainplan.raster import FloatArray, Raster
 from drainplan.surfaces.model import Contour, DepthClass, Surface
 from drainplan.survey.model import Round, Survey
 
+_WATER_CONTOUR = "#12396b"
 _MOST_LABELLED_WELLS = 200
 _NEAR_FIELD = 0.12  # of the field's size: wells and ditches this near are brought into view
 _K_STEPS = ((1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8), (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
@@ -72,6 +73,12 @@ def receiver_shapes(survey: Survey) -> tuple[list[shapely.LineString], list[shap
     return [shape for shape in shapes if shape.length], [shape for shape in shapes if not shape.length]
 
 
+def rising_mains(result: DesignResult) -> list[shapely.LineString]:
+    """From each pump, the shortest way to the receiving water."""
+    receivers = shapely.GeometryCollection([receiver.shape for receiver in result.survey.receivers])
+    return [shapely.shortest_line(outlet.point, receivers) for outlet in result.network.outlets if outlet.pumped]
+
+
 def draw_wells(
     view: View,
     survey: Survey,
@@ -104,6 +111,22 @@ def draw_contours(view: View, contours: Sequence[Contour], name: str, colour: st
 
 def label_contours(view: View, contours: Sequence[Contour], colour: str) -> None:
     view.label_contours([(f"{contour.level_m:.8g}", contour.line) for contour in contours], colour)
+
+
+def draw_depths(
+    view: View, result: SurveyResult, classes: Sequence[DepthClass], isobaths: Sequence[Contour], reading: Round | None
+) -> None:
+    """A map of depth to the water table, with the wells' values if it is of one round."""
+    survey, language = result.survey, result.project.language
+    view.legend.append(say("drawings.depth_m", language))
+    for depths, fill in zip(classes, colours.spread(colours.WET_TO_DRY, len(classes)), strict=True):
+        view.draw(depths.area, Style(f"{depth_range(depths)} ({depths.area_ha:.1f} ha)", None, f"{fill}b0"))
+    view.legend.append("")
+    draw_contours(view, isobaths, say("files.isobaths", language), _WATER_CONTOUR)
+    draw_field(view, survey, language)
+    if reading:
+        draw_wells(view, survey, language, reading.water_depth_m, reading)
+    label_contours(view, isobaths, _WATER_CONTOUR)
 
 
 def depth_range(depths: DepthClass) -> str:
@@ -146,17 +169,9 @@ def _dated(title: str, reading: Round) -> str:
 
 
 def _isobaths(folder: MapFolder) -> None:
-    survey, surfaces, language = folder.result.survey, folder.result.surfaces, folder.result.project.language
+    surfaces, language = folder.result.surfaces, folder.result.project.language
     with folder.map("isobaths", _dated(say("drawings.map_isobaths", language), surfaces.round)) as view:
-        view.legend.append(say("drawings.depth_m", language))
-        fills = colours.spread(colours.WET_TO_DRY, len(surfaces.depth_classes))
-        for depths, fill in zip(surfaces.depth_classes, fills, strict=True):
-            view.draw(depths.area, Style(f"{depth_range(depths)} ({depths.area_ha:.1f} ha)", None, f"{fill}b0"))
-        view.legend.append("")
-        draw_contours(view, surfaces.isobaths, say("files.isobaths", language), "#12396b")
-        draw_field(view, survey, language)
-        draw_wells(view, survey, language, surfaces.round.water_depth_m, surfaces.round)
-        label_contours(view, surfaces.isobaths, "#12396b")
+        draw_depths(view, folder.result, surfaces.depth_classes, surfaces.isobaths, surfaces.round)
 
 
 def _isohypses(folder: MapFolder) -> None:
@@ -165,12 +180,12 @@ def _isohypses(folder: MapFolder) -> None:
     with folder.map("isohypses", _dated(say("drawings.map_isohypses", language), surfaces.round)) as view:
         classes = Classes.spanning(in_field(level, survey.field), colours.LOW_TO_HIGH_WATER[:3], 0.01)
         view.fill(level, classes, survey.field, say("files.raster_water_level", language))
-        draw_contours(view, surfaces.isohypses, say("files.isohypses", language), "#12396b")
+        draw_contours(view, surfaces.isohypses, say("files.isohypses", language), _WATER_CONTOUR)
         flow = Style(say("files.flow_lines", language), Pen("#a8442a", 0.2), arrow=True)
         view.labels.avoid(view.draw(surfaces.flow_lines, flow))
         draw_field(view, survey, language)
         draw_wells(view, survey, language, survey.wells.ground_m - surfaces.round.water_depth_m, surfaces.round)
-        label_contours(view, surfaces.isohypses, "#12396b")
+        label_contours(view, surfaces.isohypses, _WATER_CONTOUR)
 
 
 def _ground(folder: MapFolder) -> None:

@@ -11,7 +11,7 @@ from drainplan.deliverables.layers import colours
 from drainplan.deliverables.layers.fields import text
 from drainplan.deliverables.layers.survey import SURVEY_GROUP, surface_layers, survey_layers
 from drainplan.deliverables.results import SurveyResult
-from drainplan.deliverables.rounds_tables import well_columns
+from drainplan.deliverables.rounds.tables import well_columns
 from drainplan.deliverables.tables.column import Column
 from drainplan.messages import Message
 from drainplan.raster import Raster

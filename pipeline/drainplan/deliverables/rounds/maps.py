@@ -4,26 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from drainplan.deliverables.drawings.map_frame import Classes, MapView
-from drainplan.deliverables.drawings.survey_maps import (
-    MapFolder,
-    depth_range,
-    draw_contours,
-    draw_field,
-    draw_wells,
-    in_field,
-    label_contours,
-)
-from drainplan.deliverables.drawings.symbols import Style
+from drainplan.deliverables.drawings.map_frame import Classes
+from drainplan.deliverables.drawings.survey_maps import MapFolder, draw_depths, draw_field, draw_wells, in_field
 from drainplan.deliverables.drawings.view import round_step
-from drainplan.deliverables.layers import colours
 from drainplan.deliverables.results import SurveyResult
-from drainplan.deliverables.rounds_layers import FALL_TO_RISE, FRESH_TO_SALTY, dated_name, dated_title
+from drainplan.deliverables.rounds.layers import FALL_TO_RISE, FRESH_TO_SALTY, dated_name, dated_title
 from drainplan.messages import Message, say
-from drainplan.surfaces.rounds import Change, DepthMap, Rounds
-from drainplan.survey.model import Round
-
-_ISOBATH = "#12396b"
+from drainplan.surfaces.rounds import Change, Rounds
 
 
 def draw_round_maps(result: SurveyResult, rounds: Rounds, path: Path) -> None:
@@ -31,28 +18,14 @@ def draw_round_maps(result: SurveyResult, rounds: Rounds, path: Path) -> None:
     for each in rounds.water:
         title = dated_title(Message("drawings.map_isobaths"), each.reading).text(language)
         with folder.map(dated_name("isobaths", each.reading), title) as view:
-            _draw_depths(view, result, each, each.reading)
+            draw_depths(view, result, each.depth_classes, each.isobaths, each.reading)
     for name, depths in rounds.envelope.items():
         with folder.map(f"isobaths_{name}", say(f"rounds.{name}", language)) as view:
-            _draw_depths(view, result, depths, None)
+            draw_depths(view, result, depths.depth_classes, depths.isobaths, None)
     if rounds.change:
         _draw_change(folder, rounds.change)
     if rounds.salinity:
         _draw_salinity(folder, rounds)
-
-
-def _draw_depths(view: MapView, result: SurveyResult, depths: DepthMap, reading: Round | None) -> None:
-    survey, language = result.survey, result.project.language
-    fills = colours.spread(colours.WET_TO_DRY, len(depths.depth_classes))
-    view.legend.append(say("drawings.depth_m", language))
-    for each, fill in zip(depths.depth_classes, fills, strict=True):
-        view.draw(each.area, Style(f"{depth_range(each)} ({each.area_ha:.1f} ha)", None, f"{fill}b0"))
-    view.legend.append("")
-    draw_contours(view, depths.isobaths, say("files.isobaths", language), _ISOBATH)
-    draw_field(view, survey, language)
-    if reading:
-        draw_wells(view, survey, language, reading.water_depth_m, reading)
-    label_contours(view, depths.isobaths, _ISOBATH)
 
 
 def _draw_change(folder: MapFolder, change: Change) -> None:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from drainplan.deliverables.gis.pack import write_gis
 from drainplan.deliverables.results import SurveyResult
-from drainplan.deliverables.rounds_layers import round_layers
-from drainplan.deliverables.rounds_tables import summarise_rounds, write_round_tables
+from drainplan.deliverables.rounds.layers import round_layers
+from drainplan.deliverables.rounds.tables import summarise_rounds, write_round_tables
 from drainplan.deliverables.summary_file import write_summary
 from drainplan.surfaces.rounds import Rounds
 
@@ -21,8 +21,8 @@ def write_rounds(result: SurveyResult, rounds: Rounds, folder: Path, *, drawings
         write_round_tables(result, rounds, folder)
     if drawings:
         # Only now, since matplotlib is slow to load.
-        from drainplan.deliverables.rounds_charts import draw_class_areas, draw_hydrographs
-        from drainplan.deliverables.rounds_maps import draw_round_maps
+        from drainplan.deliverables.rounds.charts import draw_class_areas, draw_hydrographs
+        from drainplan.deliverables.rounds.maps import draw_round_maps
 
         draw_round_maps(result, rounds, folder / "maps")
         if len(rounds.water) > 1:

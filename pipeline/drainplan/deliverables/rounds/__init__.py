@@ -1,0 +1,1 @@
+"""The outputs of a survey with several rounds of readings."""
