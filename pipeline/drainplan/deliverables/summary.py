@@ -92,7 +92,7 @@ def _design_figures(result: DesignResult) -> dict[str, Any]:
         "currency": result.project.network.currency,
         "drained_share": result.proof.water_table.drained_share,
         "target_drained_share": result.project.network.target_drained_share,
-        "wet_after_ha": result.proof.wet_areas.area / 1e4,
+        "wet_after_ha": result.wet_after_ha,
         "left_out_ha": network.left_out.area / 1e4,
         "alternatives": [vars(alternative) for alternative in network.alternatives],
     }

@@ -169,3 +169,15 @@ def test_the_spanish_workbook_uses_the_words_of_the_trade(spanish):
 def test_a_design_without_pipes_has_empty_lists(no_pipes):
     assert no_pipes.rows("stakeout.csv") == no_pipes.rows("materials.csv") == []
     assert no_pipes.sheet("Runs")["Length (m)"].tolist() == [0]
+
+
+@pytest.mark.parametrize("name", ["Summary", "Materials"])
+def test_the_workbook_does_not_pass_off_placeholder_prices_as_the_projects_own(by_hand, name):
+    words = " ".join(str(row[0]) for row in by_hand.workbook[name].values)
+    assert "not a quotation" in words and "project's price list" not in words
+
+
+@pytest.mark.parametrize("name", ["Outlets", "Structures"])
+def test_the_workbook_says_where_each_outlet_and_structure_stands(by_hand, name):
+    places = by_hand.sheet(name)[["Easting (m)", "Northing (m)"]].to_numpy()
+    assert places == pytest.approx(by_hand.layer(name.lower()).get_coordinates().to_numpy(), abs=0.001)

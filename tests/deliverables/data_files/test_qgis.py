@@ -12,7 +12,7 @@ import shapely
 from PIL import Image
 
 from drainplan.deliverables.layers.colours import diameter_colours
-from tests.deliverables.data_files.hand_design import AWKWARD_TEXTS, DRY_WELL, NAME, NOTE, PIPES
+from tests.deliverables.data_files.hand_design import AWKWARD_TEXTS, DRY_WELL, NAME, NETWORK, NOTE, PIPES
 from tests.fields import CRS
 
 SYSTEM_PYTHON = "/usr/bin/python3"
@@ -92,9 +92,15 @@ def test_the_collector_shows_in_the_rendered_map(opened, case):
 def test_contours_pipes_and_wells_are_labelled(opened):
     labels = opened["by_hand"]["labels"]
     assert set(labels["laterals"]) == {pipe.id for pipe in PIPES if pipe.role == "lateral"}
+    assert set(labels["outlets"]) == {outlet.id for outlet in NETWORK.outlets}
     assert set(labels["wells"]) >= {*AWKWARD_TEXTS, f"{DRY_WELL} (dry)"}
     assert all(100 <= float(level) <= 101 for level in labels["ground_contours"])
     assert opened["surveyed"]["labels"]["isobaths"]
+
+
+def test_pipes_and_wells_are_labelled_on_a_local_grid_too(opened):
+    for name in ("laterals", "collectors", "wells"):
+        assert set(opened["local_grid"]["labels"].get(name, ())) == set(opened["by_hand"]["labels"][name]), name
 
 
 def test_layers_that_start_hidden_have_their_labels_ready(opened, by_hand):

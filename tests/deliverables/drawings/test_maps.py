@@ -21,6 +21,7 @@ from drainplan.deliverables.results import SurveyResult
 from drainplan.project import Project
 from drainplan.raster import Grid, Raster
 from tests.deliverables.drawings.designs import HOSTILE, NOTE
+from tests.fields import SOUTH, WEST
 
 WATER_MAPS = {"isobaths", "isohypses", "ground", "water_depth_sd", "water_level_sd"}
 DESIGN_MAPS = {"spacing", "layout", "water_depth_after", "before_after", "probability"}
@@ -45,14 +46,22 @@ def test_every_map_is_lettered_with_the_note_and_the_names_as_typed(awkward, tmp
         lettered[path.stem] = [mark.text for mark in page.marks if hasattr(mark, "text")]
 
     monkeypatch.setattr(map_frame, "save_picture", keep_text)
-    folder = MapFolder(awkward.result, tmp_path, {})
+    proof, wet_land = awkward.result.proof, shapely.box(WEST, SOUTH, WEST + 100, SOUTH + 100)
+    proof = replace(proof, water_table=replace(proof.water_table, drained_share=0.9), wet_areas=wet_land)
+    result = replace(awkward.result, proof=proof, network=replace(awkward.result.network, wet_land=wet_land))
+    folder = MapFolder(result, tmp_path, {})
     draw_survey_maps(folder)
-    draw_design_maps(folder, awkward.result)
+    draw_design_maps(folder, result)
     assert len(lettered) == 12
     assert all({NOTE, HOSTILE, "N", "m"} <= set(texts) for texts in lettered.values())
     assert set(HOSTILE.split()) <= set(lettered["isobaths"])
     assert "Isohipsas (m)" in lettered["isohypses"]
     assert {"! 1", "Queda sin drenar (0.10 ha)"} <= set(lettered["layout"])  # 40 m by 25 m
+    words = {name: " ".join(texts) for name, texts in lettered.items()}
+    assert "Sigue demasiado húmedo (0.30 ha)" in words["layout"]  # a tenth of 3 ha, as in the report's table
+    assert "Tubería de impulsión" in words["layout"]
+    assert "Con drenes y recarga de 8 mm/día" in words["before_after"]
+    assert all("Zona húmeda simulada" in words[name] for name in ("before_after", "water_depth_after", "probability"))
 
 
 def test_a_place_has_the_colour_of_its_class_and_a_hole_has_none(tmp_path):

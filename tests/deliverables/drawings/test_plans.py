@@ -9,6 +9,7 @@ from pypdf import PdfReader
 
 from drainplan.deliverables.crew.stations import stake_pipes
 from drainplan.deliverables.drawings.crew_plans import write_plans
+from drainplan.deliverables.drawings.labels import Labels
 from drainplan.errors import InputError
 from drainplan.settings.drawings import DrawingSettings
 from drainplan.spacing.model import DitchSection
@@ -148,11 +149,34 @@ def test_an_empty_network_says_so(fishbone_design, tmp_path):
     assert "no drains to install" in redrawn(replace(fishbone_design, network=NO_NETWORK), tmp_path)[-1].words
 
 
-def test_a_scale_too_small_for_the_labels_is_refused(fishbone_design, tmp_path):
-    long_names = [replace(pipe, id=pipe.id * 40) for pipe in fishbone_design.network.pipes[:4]]
+def test_a_scale_too_small_for_the_labels_gives_way_and_the_sheet_says_so(fishbone_design, tmp_path, monkeypatch):
+    monkeypatch.setattr(Labels, "pointing", lambda *_, **__: False)  # as on a sheet with no room for a framed label
+    one_pipe = replace(fishbone_design, network=replace(NO_NETWORK, pipes=fishbone_design.network.pipes[-1:]))
+    sheet = redrawn(with_settings(one_pipe, {"plan_scale": 10_000}), tmp_path)[1]
+    assert stated_scale(sheet) <= 2500 and sheet.overlaps() == []
+    assert f"Drawn at 1:{stated_scale(sheet)}: the labels do not fit at the 1:10000" in sheet.words
+
+
+def test_labels_that_fit_at_no_scale_are_refused(fishbone_design, tmp_path):
+    long_names = [replace(pipe, id=pipe.id * 80) for pipe in fishbone_design.network.pipes[:1]]
     crowded = replace(fishbone_design, network=replace(fishbone_design.network, pipes=tuple(long_names)))
-    with pytest.raises(InputError, match=r"do not fit on the plans at 1:5000.*plan_scale"):
-        redrawn(with_settings(crowded, {"paper": "A4", "plan_scale": 5000}), tmp_path)
+    with pytest.raises(InputError, match="do not fit on the plans even at 1:100"):
+        redrawn(with_settings(crowded, {"paper": "A4", "plan_scale": 200}), tmp_path)
+
+
+def test_the_order_not_to_build_stands_inside_the_border_where_no_printer_cuts_it_off(awkward):
+    for page in plans(awkward):
+        alert = next(each for each in page.texts if each.text.startswith("NO CONSTRUIR"))
+        assert alert.box.bounds[1] > 10 + 24  # the margin and the title block
+
+
+def test_the_notes_tell_of_drains_that_arrive_too_high_for_a_tee(plain, tmp_path):
+    assert "riser" not in plans(plain)[-1].words
+    *others, last = plain.result.network.pipes
+    raised = replace(last, line=shapely.LineString(last.xyz + np.array([0, 0, 0.525])))
+    network = replace(plain.result.network, pipes=(*others[:3], raised))
+    # It entered 0.1 m above the invert of a pipe of 125 mm.
+    assert "them: 1, by up to 0.50 m" in redrawn(replace(plain.result, network=network), tmp_path)[-1].words
 
 
 def test_a_note_that_would_fill_the_sheet_is_refused(fishbone_design, tmp_path):

@@ -7,6 +7,7 @@ import shutil
 from dataclasses import replace
 
 import pytest
+import shapely
 from pypdf import PdfReader
 from selenium import webdriver
 from selenium.webdriver.common.actions.action_builder import ActionBuilder
@@ -16,6 +17,7 @@ from drainplan.deliverables.report.design import write_report
 from drainplan.deliverables.summary import summarise
 from drainplan.deliverables.summary_file import write_summary
 from tests.deliverables.drawings.designs import HOSTILE, NO_NETWORK, NOTE
+from tests.fields import SOUTH, WEST
 
 FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
@@ -125,3 +127,28 @@ def test_the_verdict_shows_a_missed_share_and_never_rounds_it_up_to_the_aim(
     html = rewritten(result, tmp_path)
     assert f'class="verdict {style}">This design has no drains to install. In the simulation, {figure}' in html
     assert ("short of the 95 %" in html) == (style == "warn")
+
+
+def test_a_phone_shows_the_cost_of_each_item_and_the_value_of_each_setting(browser, awkward):
+    visit(browser, awkward, 360)
+    for selector in (".settings table", ".described td:nth-child(2)"):
+        box = browser.find_element("css selector", selector).rect
+        assert box["x"] + box["width"] <= 360, selector
+    bill = browser.find_elements("css selector", ".totalled table")[-1]
+    assert bill.rect["x"] + bill.rect["width"] <= 360
+    assert "PE 100, Ø100 2 500.00 m 4.94 12 345.00" in bill.text
+
+
+@pytest.mark.parametrize(("depth_m", "told"), [(0.3, False), (1.5, True)])
+def test_the_owner_is_told_at_once_if_the_survey_found_the_field_dry_enough(fishbone_design, tmp_path, depth_m, told):
+    surface = fishbone_design.surfaces.water_depth
+    surface = replace(surface, values=replace(surface.values, values=0 * surface.values.values + depth_m))
+    surfaces = replace(fishbone_design.surfaces, water_depth=surface, fits={})
+    opening = rewritten(replace(fishbone_design, surfaces=surfaces), tmp_path).split("<nav>")[0]
+    assert ("100.0 % of the field already met the target without drains" in opening) == told
+
+
+def test_the_opening_says_how_much_was_simulated_where_only_wet_land_is_drained(fishbone_design, tmp_path):
+    network = replace(NO_NETWORK, wet_land=shapely.box(WEST - 50, SOUTH, WEST + 100, SOUTH + 150))  # 100 m are inside
+    result = replace(fishbone_design, network=network, surfaces=replace(fishbone_design.surfaces, fits={}))
+    assert "Only the 1.5 ha" in rewritten(result, tmp_path).split("<nav>")[0]

@@ -13,7 +13,7 @@ from drainplan.deliverables.layers.network import outlet_columns, pipe_columns, 
 from drainplan.deliverables.tables.column import Column
 from drainplan.deliverables.tables.workbook import Sheet
 from drainplan.messages import Message
-from drainplan.network.model import Network
+from drainplan.network.model import Network, Outlet, Structure
 
 _DITCH_ONLY = {"bottom_m", "side_slope"}
 
@@ -32,16 +32,24 @@ def schedule_sheets(
         return Sheet(name, columns, [summary["name"] or name, *notes, *remarks], totals)
 
     chainage = Message("files.about_chainage")
-    prices = Message("files.about_materials", currency=summary["currency"])
+    is_priced = summary["settings"]["network"].get("prices")
+    prices = (
+        Message("files.about_materials", currency=summary["currency"])
+        if is_priced
+        else Message("report.assume_default_prices")
+    )
     place = Message("files.coordinates", crs=summary["crs_name"]) if summary["crs"] else Message("files.local_grid")
     structures = [_worded(column, "kind", "network.") for column in structure_columns(network.structures)]
     sheets = [
-        sheet(Message("files.sheet_summary"), _totals(summary)),
+        sheet(Message("files.sheet_summary"), _totals(summary), prices),
         sheet(Message("files.sheet_runs"), _runs(staked), Message("files.about_runs"), length_m=network.pipe_m),
         sheet(Message("files.sheet_grades"), _grades(staked), chainage, length_m=network.pipe_m),
         sheet(Message("files.sheet_materials"), _materials(materials), prices, cost=network.cost),
-        sheet(Message("files.outlets"), _shown_to(outlet_columns(network.outlets), flow_ls=2)),
-        sheet(Message("files.structures"), structures),
+        sheet(
+            Message("files.outlets"),
+            [*_shown_to(outlet_columns(network.outlets), flow_ls=2), *_places(network.outlets)],
+        ),
+        sheet(Message("files.structures"), [*structures, *_places(network.structures)]),
         sheet(Message("files.sheet_stakeout"), [_worded(c, "kind", "files.stake_") for c in stakeout], chainage, place),
     ]
     if summary["warnings"]:
@@ -99,6 +107,13 @@ def _grades(staked: Sequence[Stakes]) -> list[Column]:
         number("inv_up_m", upper_invert_m, 3),
         number("cut_low_m", (stakes.cut_m[lower] for stakes, lower, _ in reaches), 3),
         number("cut_up_m", (stakes.cut_m[upper] for stakes, _, upper in reaches), 3),
+    ]
+
+
+def _places(things: Sequence[Outlet | Structure]) -> list[Column]:
+    return [
+        number("easting", (each.point.x for each in things), 3),
+        number("northing", (each.point.y for each in things), 3),
     ]
 
 

@@ -11,6 +11,7 @@ from drainplan.formulas.pipes import needs_envelope
 from drainplan.messages import Message, say
 
 _WHEEL_TRENCHER_DEPTH_M = 1.8
+_TEE_REACH_M = 0.1  # how far above the receiving pipe a tee alone makes the joint
 
 
 def add_notes(sheets: SheetSet, result: DesignResult, staked: Sequence[Stakes]) -> None:
@@ -63,8 +64,19 @@ def _trench(result: DesignResult, piped: Sequence[Stakes]) -> Iterator[Message]:
     yield Message("notes.grade", grade_pct=min(each.pipe.grades_pct.min() for each in piped))
     yield Message("notes.bedding")
     yield Message("notes.joints")
+    if drops_m := [height_m for height_m in _heights_over_receivers_m(piped) if height_m > _TEE_REACH_M]:
+        yield Message("notes.drops", count=len(drops_m), height_m=max(drops_m))
     if not all(each.pipe.perforated for each in piped):
         yield Message("notes.blind")
+
+
+def _heights_over_receivers_m(piped: Sequence[Stakes]) -> Iterator[float]:
+    """Of each entering invert, above the top of the pipe that it enters."""
+    arriving_m = {each.pipe.id: each.invert_m[0] for each in piped}
+    for each in piped:
+        for names, invert_m in zip(each.joining, each.invert_m, strict=True):
+            top_m = invert_m + each.pipe.inner_mm / 1000
+            yield from (arriving_m[name] - top_m for name in names if name in arriving_m)
 
 
 def _backfill(result: DesignResult) -> Iterator[Message]:

@@ -19,7 +19,7 @@ from drainplan.deliverables.drawings.network_text import (
 from drainplan.deliverables.drawings.page import THIN, Pen
 from drainplan.deliverables.drawings.plan_sheets import Plan, PlanLayer, PlanLine, add_plans
 from drainplan.deliverables.drawings.sheets import SheetSet
-from drainplan.deliverables.drawings.survey_maps import receiver_shapes
+from drainplan.deliverables.drawings.survey_maps import receiver_shapes, rising_mains
 from drainplan.deliverables.drawings.symbols import Marker, Style
 from drainplan.deliverables.drawings.text_sheets import TextSheets
 from drainplan.deliverables.results import DesignResult
@@ -75,15 +75,13 @@ def _setting(result: DesignResult) -> list[PlanLayer]:
     survey, language, left_out = result.survey, result.project.language, result.network.left_out
     ditches, points = receiver_shapes(survey)
     undrained = say("drawings.left_out_area", language, area_ha=left_out.area / 1e4)
-    receivers = shapely.GeometryCollection([*ditches, *points])
-    rising = [shapely.shortest_line(outlet.point, receivers) for outlet in result.network.outlets if outlet.pumped]
     return [
         PlanLayer(Style(undrained, Pen("#999999", 0.15), hatch="\\\\"), [left_out]),
         PlanLayer(Style(say("drawings.obstacle", language), Pen(GREY, 0.25), hatch="xxx"), [survey.obstacles]),
         PlanLayer(Style(say("drawings.receiving_ditch", language), Pen("#b4b4b4", 1.4)), ditches),
         PlanLayer(Style(say("drawings.outlet_point", language), None, "#b4b4b4", marker="circle", size_mm=4), points),
         PlanLayer(Style(say("files.boundary", language), Pen("#444444", 0.3, (5, 0.8, 0.6, 0.8))), [survey.boundary]),
-        PlanLayer(Style(say("drawings.rising_main", language), Pen(INK, 0.4, (0.4, 0.6))), rising),
+        PlanLayer(Style(say("drawings.rising_main", language), Pen(INK, 0.4, (0.4, 0.6))), rising_mains(result)),
     ]
 
 

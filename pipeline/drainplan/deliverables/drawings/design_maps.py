@@ -13,6 +13,7 @@ from drainplan.deliverables.drawings.survey_maps import (
     draw_field,
     in_field,
     label_contours,
+    rising_mains,
 )
 from drainplan.deliverables.drawings.symbols import Style
 from drainplan.deliverables.drawings.view import View
@@ -71,6 +72,7 @@ def _layout(folder: MapFolder, result: DesignResult) -> None:
                     name = f"{say(f'drawings.{role}', language)}, {size_text(inner_mm, language)}"
                     style = Style(name, Pen(colour, width_mm), arrow=role == "collector")
                     view.labels.avoid(view.draw([pipe.line for pipe in pipes], style))
+        view.draw(rising_mains(result), Style(say("drawings.rising_main", language), Pen(INK, 0.4, (0.4, 0.6))))
         for pumped, key in ((False, "drawings.gravity_outlet"), (True, "drawings.pumped_outlet")):
             style = Style(say(key, language), THIN, BLUE, marker="square" if pumped else "circle", size_mm=2.6 + pumped)
             view.draw([outlet.point for outlet in network.outlets if outlet.pumped == pumped], style)
@@ -85,10 +87,16 @@ def _layout(folder: MapFolder, result: DesignResult) -> None:
 
 def _draw_shortfall(view: View, result: DesignResult, wet_fill: str | None = None) -> None:
     language, wet, left_out = result.project.language, result.proof.wet_areas, result.network.left_out
-    name = say("drawings.wet_area", language, area_ha=wet.area / 1e4)
+    name = say("drawings.wet_area", language, area_ha=result.wet_after_ha)
     view.draw(wet, Style(name, None if wet_fill else Pen("#7a0c14", 0.2), wet_fill))
     name = say("drawings.left_out_area", language, area_ha=left_out.area / 1e4)
     view.draw(left_out, Style(name, Pen(INK, 0.2), hatch="\\\\\\"))
+
+
+def _draw_simulated_land(view: View, result: DesignResult) -> None:
+    if result.network.wet_land is not None:
+        style = Style(say("drawings.simulated_land", result.project.language), Pen(INK, 0.35, (2, 1)))
+        view.draw(result.network.wet_land.intersection(result.survey.field), style)
 
 
 def _draw_pipes(view: View, result: DesignResult) -> None:
@@ -121,21 +129,23 @@ def _after(folder: MapFolder, result: DesignResult, depth_m: Raster) -> None:
     with folder.map("water_depth_after", say("drawings.map_after", language)) as view:
         view.fill(depth_m, classes, result.survey.field, heading)
         _draw_pipes(view, result)
+        _draw_simulated_land(view, result)
         _draw_shortfall(view, result)
         draw_field(view, result.survey, language)
         view.legend.append(say("drawings.drained_share", language, percent=100 * table.drained_share))
 
 
 def _before_and_after(folder: MapFolder, result: DesignResult, after_m: Raster) -> None:
-    language = result.project.language
+    language, recharge_mm_day = result.project.language, 1000 * result.spacing.basis.recharge_m_day
     classes, heading = _depth_classes(result)
-    captions = [say("drawings.before", language), say("drawings.after", language)]
+    captions = [say("drawings.before", language), say("drawings.after", language, mm_day=recharge_mm_day)]
     depths = [result.surfaces.water_depth.values, after_m]
     with folder.maps("before_after", say("drawings.map_before_after", language), captions) as views:
         for view, depth_m in zip(views, depths, strict=True):
             view.fill(depth_m, classes, result.survey.field, heading)
             draw_field(view, result.survey, language)
-        view.legend += ["", Style(say("drawings.unlike_weather", language), None)]
+        _draw_simulated_land(view, result)
+        view.legend += ["", say("drawings.unlike_weather", language)]
 
 
 def _probability(folder: MapFolder, result: DesignResult) -> None:
@@ -143,6 +153,7 @@ def _probability(folder: MapFolder, result: DesignResult) -> None:
     classes = Classes.between([0.1, 0.3, 0.5, 0.7, 0.9], _DEPTH_COLOURS[1:-1])
     with folder.map("probability", say("drawings.map_probability", language)) as view:
         view.fill(proof.probability, classes, result.survey.field, say("drawings.probability", language))
+        _draw_simulated_land(view, result)
         draw_field(view, result.survey, language)
         tested = shapely.points(wells.x, wells.y)[np.isfinite(result.conductivity.kept_k_m_day)]
         size_mm = float(np.clip(20 / np.sqrt(len(tested) + 1), 0.3, 1.3))

@@ -68,8 +68,12 @@ def add_plans(sheets: SheetSet, plan: Plan) -> None:
             break
     else:
         raise InputError(
-            f"{sheets.project.path.name}: the labels do not fit on the plans at 1:{scale}. "
-            "Give drawings.plan_scale a smaller number, or leave it out."
+            f"{sheets.project.path.name}: the labels do not fit on the plans even at 1:{scale}. "
+            "Choose a larger drawings.paper, or run with --no-drawings."
+        )
+    if (asked := sheets.project.drawings.plan_scale) and asked != scale:
+        plan = replace(
+            plan, remarks=[say("drawings.other_scale", sheets.language, scale=scale, asked=asked), *plan.remarks]
         )
     numbered = dict(enumerate(tiles, len(sheets.sheets) + 2))
     overview = _draw_overview(sheets, plan, frame, Box(*ground.bounds), numbered)
@@ -83,8 +87,9 @@ def add_plans(sheets: SheetSet, plan: Plan) -> None:
 
 def _scales(sheets: SheetSet, plan: Plan, frame: Box, ground: shapely.Geometry) -> list[int]:
     """To try in turn: first the largest drawing on the fewest sheets where a label fits between the closer lines."""
-    if sheets.project.drawings.plan_scale:
-        return [sheets.project.drawings.plan_scale]
+    if asked := sheets.project.drawings.plan_scale:
+        # Whether it fits is known only now, and is no reason to throw a finished design away.
+        return [asked, *(scale for scale in reversed(SCALES) if scale < asked)]
     lines = np.array([line.line for line in plan.lines if line.line.length > 20], dtype=object)
     middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
     near, other = shapely.STRtree(lines).query(middles, predicate="dwithin", distance=12)

@@ -17,7 +17,7 @@ from drainplan.project import Project
 PAPER_MM = {"A3": (420.0, 297.0), "A4": (297.0, 210.0), "Letter": (279.4, 215.9), "Tabloid": (431.8, 279.4)}
 _MARGIN_MM = 10
 _TALLEST_BLOCK = 0.3  # of the sheet
-_CAPTION_PT, _PAD_MM = 5, 1.6
+_CAPTION_PT, _ALERT_PT, _PAD_MM = 5, 10, 1.6
 _COLUMN_SHARES = (0.36, 0.24, 0.16, 0.24)
 _Entry = tuple[str, str, float]  # caption, text, size; the large ones are bold
 
@@ -51,7 +51,7 @@ class Sheet:
 
 
 class SheetSet:
-    """`alert` is printed across the foot of every sheet."""
+    """`alert` is printed above the title block of every sheet: a printer may cut off the margin."""
 
     def __init__(self, project: Project, crs: pyproj.CRS | None, title: str, alert: str = "") -> None:
         self.project, self.language, self.title, self._alert = project, project.language, title, alert
@@ -66,7 +66,10 @@ class SheetSet:
                 f"{project.path.name}: name and note ({len(project.name) + len(project.note)} characters) do not fit "
                 f"the title block on {project.drawings.paper}. Shorten them, or choose a larger drawings.paper."
             )
-        self.body = self._border._replace(bottom=self._border.bottom + max(depth, 24))
+        self._block_top = self._border.bottom + max(depth, 24)
+        lines = blank.wrap(alert, self._border.width - 2 * _PAD_MM, _ALERT_PT, bold=True)
+        alert_mm = len(lines) * _ALERT_PT * LEADING + 2 * _PAD_MM if lines else 0
+        self.body = self._border._replace(bottom=self._block_top + alert_mm)
 
     def blank_page(self) -> Page:
         return Page(*PAPER_MM[self.project.drawings.paper], pdf=True)
@@ -101,7 +104,8 @@ class SheetSet:
     def _entries(self, title: str, scale: str, number: str) -> list[list[_Entry]]:
         project, given, language = self.project, self.project.drawings, self.language
         issue = "   ".join(filter(None, [given.date, given.revision and f"Rev. {given.revision}"]))
-        printed = say("drawings.on_paper", language, scale=scale, paper=given.paper) if scale else ""
+        paper = say(f"drawings.paper_{given.paper}", language)
+        printed = say("drawings.on_paper", language, scale=scale, paper=paper) if scale else ""
         return [
             [(say("drawings.project", language), project.name, 10), ("", project.note, 5.5)],
             [
@@ -136,10 +140,15 @@ class SheetSet:
         return min(bottoms)
 
     def _frame(self, sheet: Sheet) -> None:
-        page, border, top = sheet.page, self._border, self.body.bottom
+        page, border, top = sheet.page, self._border, self._block_top
         page.shapes([border.ring], Pen(INK, 0.5))
         edges = [border.left + border.width * sum(_COLUMN_SHARES[:n]) for n in (1, 2, 3)]
         rules = [[(border.left, top), (border.right, top)], *([(x, border.bottom), (x, top)] for x in edges)]
         page.lines(rules, Pen(INK, 0.3))
         self._fill_block(page, top, self._entries(sheet.title, sheet.scale, f"{sheet.number} / {len(self.sheets)}"))
-        page.text(border.left, border.bottom - 2.8, self._alert, 7.5, bold=True)
+        if self._alert:
+            band = border._replace(bottom=top, top=self.body.bottom)
+            page.shapes([band.ring], Pen(INK, 0.5), "#e4e4e4")
+            page.paragraph(
+                band.left + _PAD_MM, band.top - _PAD_MM, self._alert, band.width - 2 * _PAD_MM, _ALERT_PT, bold=True
+            )

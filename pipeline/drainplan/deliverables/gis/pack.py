@@ -1,6 +1,7 @@
 """All the GIS files of one job."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pyproj
@@ -17,6 +18,8 @@ def write_gis(
 ) -> None:
     """Write the named GeoPackage, `shapefiles/`, `rasters/` and `project.qgz`. The first layer is drawn on top."""
     language = project.language
+    if crs is None:
+        layers = [_labelled_at_any_scale(layer) for layer in layers]
     vectors = [layer for layer in layers if isinstance(layer, Layer)]
     write_geopackage(folder / geopackage, vectors, crs, language)
     write_shapefiles(folder / "shapefiles", vectors, crs, language)
@@ -26,3 +29,10 @@ def write_gis(
         for layer in layers
     }
     write_qgis_project(folder / "project.qgz", sources, crs, language, title=project.name, note=project.note)
+
+
+def _labelled_at_any_scale(layer: Layer | RasterLayer) -> Layer | RasterLayer:
+    """With no CRS, QGIS cannot tell the scale, and a label that waits for one never shows."""
+    if isinstance(layer, Layer) and layer.labels:
+        return replace(layer, labels=replace(layer.labels, max_scale=None))
+    return layer

@@ -16,6 +16,7 @@ from drainplan.deliverables.report.plan import clickable_plan
 from drainplan.deliverables.report.wording import grouped, headers, working_table
 from drainplan.deliverables.results import DesignResult
 from drainplan.messages import Language, say
+from drainplan.network.model import BillItem
 from drainplan.simulation.model import DRAINED_TOLERANCE_M
 
 
@@ -30,6 +31,7 @@ def write_report(
         result=result,
         summary=summary,
         verdict=_verdict(result),
+        caveats=list(_caveats(result)),
         key_figures=_key_figures(result, summary),
         maps={name: (picture_uri(maps.path / f"{name}.png"), title) for name, title in maps.titles.items()},
         plan=clickable_plan(result, profiles),
@@ -67,6 +69,23 @@ def _verdict(result: DesignResult) -> tuple[str, str]:
     return "good", f"{opening} {drained}"
 
 
+def _caveats(result: DesignResult) -> Iterator[str]:
+    """What the owner must know to read the verdict rightly."""
+    language, wet_land = result.project.language, result.network.wet_land
+    if wet_land is not None:
+        yield say("report.only_wet_land", language, area_ha=wet_land.intersection(result.survey.field).area / 1e4)
+    share = _surveyed_share(result)
+    if result.network.pipes and share >= min(
+        result.proof.water_table.drained_share, result.project.network.target_drained_share
+    ):
+        yield say("report.dry_survey", language, percent=100 * share, mm_day=1000 * result.spacing.basis.recharge_m_day)
+
+
+def _surveyed_share(result: DesignResult) -> float:
+    depth_m = in_field(result.surfaces.water_depth.values, result.survey.field)
+    return float(np.mean(depth_m >= result.spacing.basis.water_table_depth_m - DRAINED_TOLERANCE_M))
+
+
 def _key_figures(result: DesignResult, summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     network, language, currency = result.network, result.project.language, result.project.network.currency
     laid = [pipe.spacing_m for pipe in network.pipes if pipe.spacing_m is not None]
@@ -84,48 +103,45 @@ def _key_figures(result: DesignResult, summary: Mapping[str, Any]) -> list[tuple
     return [(say(key, language), value) for key, value in figures.items()]
 
 
+def _bill_row(item: BillItem, language: Language) -> list[str]:
+    name = [say(f"network.{item.item}", language), item.detail, f"Ø{item.size_mm:g}" if item.size_mm else ""]
+    unit = say(f"files.unit_{item.unit}", language)
+    quantity = grouped(item.quantity, 0) if item.unit == "each" else f"{grouped(item.quantity, 2)} {unit}"
+    is_paid_by_the_metre = item.item == "roll" and not item.cost
+    money = ["", ""] if is_paid_by_the_metre else [grouped(item.unit_price, 2), grouped(item.cost, 2)]
+    return [", ".join(filter(None, name)), quantity, *money]
+
+
 def _bill(result: DesignResult) -> TextTable:
+    """In four columns, so that the cost shows on a phone."""
     language = result.project.language
-    rows = [
-        [
-            say(f"network.{item.item}", language),
-            item.detail,
-            f"{item.size_mm:g}" if item.size_mm else "",
-            grouped(item.quantity, 0 if item.unit == "each" else 1),
-            say(f"files.unit_{item.unit}", language),
-            grouped(item.unit_price, 2),
-            grouped(item.cost, 2),
-        ]
-        for item in result.network.bill
-    ]
-    rows.append([say("files.total", language), *[""] * 5, grouped(result.network.cost, 2)])
-    return TextTable(headers(language, "item", "detail", "size", "quantity", "unit", "price", "cost"), rows, 2)
+    rows = [_bill_row(item, language) for item in result.network.bill]
+    rows.append([say("files.total", language), "", "", grouped(result.network.cost, 2)])
+    return TextTable(headers(language, "item", "quantity", "price", "cost"), rows)
 
 
 def _alternatives(result: DesignResult) -> TextTable:
     language = result.project.language
     rows = [
         [
-            say(f"report.{each.kind}", language),
-            each.description.text(language),
-            grouped(each.pipe_m, 0),
+            f"{say(f'report.{each.kind}', language)}. {each.description.text(language)}",
             grouped(each.cost, 0),
             f"{100 * each.drained_share:.1f}",
+            grouped(each.pipe_m, 0),
             *map(str, (each.outlets, each.pumps, each.violations)),
         ]
         for each in result.network.alternatives
     ]
-    columns = ("standing", "layout", "pipe", "cost", "drained", "outlets", "pumps", "broken")
-    return TextTable(headers(language, *columns), rows, 2)
+    columns = ("layout", "cost", "drained", "pipe", "outlets", "pumps", "broken")
+    return TextTable(headers(language, *columns), rows)
 
 
 def _before_and_after(result: DesignResult) -> TextTable:
     language, field, after = result.project.language, result.survey.field, result.proof.water_table
     depths = [in_field(result.surfaces.water_depth.values, field), in_field(after.depth_m, field)]
-    wet_below_m = result.spacing.basis.water_table_depth_m - DRAINED_TOLERANCE_M
-    shares = [float(np.mean(depths[0] >= wet_below_m)), after.drained_share]
+    shares = [_surveyed_share(result), after.drained_share]
     rows = [
-        [say("report.column_drained", language), *(f"{100 * share:.1f}" for share in shares)],
+        [say("report.meets_target", language), *(f"{100 * share:.1f}" for share in shares)],
         [say("report.wet_ha", language), *(f"{(1 - share) * field.area / 1e4:.2f}" for share in shares)],
         [say("report.median_depth", language), *(f"{np.median(depth):.2f}" for depth in depths)],
     ]
