@@ -93,3 +93,10 @@ def test_outside_the_wet_land_the_surveyed_water_table_stands(east_m, share):
     assert proof.water_table.depth_m.sample(130, 50) == pytest.approx(0.7)
     assert proof.probability.sample(130, 50) == pytest.approx(ndtr(-1))
     assert proof.warnings == ()
+
+
+def test_wet_strips_narrower_than_a_cell_keep_their_area():
+    field, proof = proof_of(23.8, 0.4)
+    wet_share = 1 - proof.water_table.drained_share
+    assert 0 < wet_share * 23.8 < 1.25  # narrower even than the quarter cells; half cells find only half the area
+    assert proof.wet_areas.area / field.area == pytest.approx(wet_share, rel=0.1)

@@ -1,6 +1,7 @@
 """A field of which only the wet land is drained: the rest keeps the water table that was surveyed."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import shapely
@@ -10,6 +11,13 @@ from scipy.special import ndtr
 from drainplan.raster import FloatArray, Grid, Raster
 from drainplan.simulation.model import WaterTable
 from drainplan.surfaces.model import Surface
+
+
+def _depth_at(
+    table: WaterTable, wet_land: shapely.Geometry, surveyed: Surface, x: ArrayLike, y: ArrayLike
+) -> FloatArray:
+    x, y = np.broadcast_arrays(x, y)
+    return np.where(shapely.contains_xy(wet_land, x, y), table.depth_at(x, y), surveyed.values.sample(x, y))
 
 
 def with_surveyed_rest(
@@ -24,11 +32,7 @@ def with_surveyed_rest(
     cell_m = table.depth_m.grid.cell_m
     grid = Grid.covering(field.bounds, cell_m, margin_m=2 * cell_m)
     in_field, simulated = grid.inside(field), grid.inside(wet_land)
-
-    def depth_at(x: ArrayLike, y: ArrayLike) -> FloatArray:
-        x, y = np.broadcast_arrays(x, y)
-        return np.where(shapely.contains_xy(wet_land, x, y), table.depth_at(x, y), surveyed.values.sample(x, y))
-
+    depth_at = partial(_depth_at, table, wet_land, surveyed)
     depth_m = depth_at(*grid.centres())
     chance = ndtr((depth_m - least_depth_m) / np.maximum(surveyed.sd.on(grid).values, 1e-6))
     # Both grids lie on whole multiples of the cell, so the one is a window of the other.

@@ -19,6 +19,7 @@ from drainplan.surfaces.model import Surfaces
 from drainplan.survey.model import Survey
 
 _LEAST_WET_AREA_M2 = 2.0
+_FINELY_TRACED_CELLS = 60_000
 _FLOODED_SHARE = 0.01  # of the recharge, running off
 
 
@@ -71,9 +72,10 @@ def _ln_k_sd(project: Project, surfaces: Surfaces, aquifer: Aquifer) -> FloatArr
 
 
 def _wet_areas(field: shapely.Geometry, table: WaterTable, least_depth_m: float) -> shapely.MultiPolygon:
-    """Traced on half cells, since a wet strip between two drains may be narrower than a cell."""
+    """Traced on parts of cells, since a wet strip between two drains may be narrower than a cell."""
     coarse = table.depth_m.grid
-    grid = Grid(coarse.west, coarse.north, coarse.cell_m / 2, 2 * coarse.rows, 2 * coarse.columns)
+    parts = 4 if coarse.rows * coarse.columns <= _FINELY_TRACED_CELLS else 2
+    grid = Grid(coarse.west, coarse.north, coarse.cell_m / parts, parts * coarse.rows, parts * coarse.columns)
     depth_m = np.vstack([table.depth_at(grid.x, y[:, None]) for y in np.array_split(grid.y, grid.rows // 100 + 1)])
     tracer = contourpy.contour_generator(grid.x, grid.y, depth_m, fill_type=contourpy.FillType.OuterOffset)
     outlines, offsets = cast(tuple[list[FloatArray], list[IntArray]], tracer.filled(-2.0, least_depth_m - 1e-9))
