@@ -64,7 +64,7 @@ def test_every_key_that_the_source_words_exists():
         f"{place}: {pattern}"
         for place, call in wordings()
         for pattern in key_patterns(call.args[0])
-        if pattern.replace("\\", "") not in CATALOGUE and not any(map(re.compile(pattern).fullmatch, CATALOGUE))
+        if not any(map(re.compile(pattern).fullmatch, CATALOGUE))
     ]
     assert not missing, "\n".join(missing)
 
