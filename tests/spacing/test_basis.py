@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from pydantic import ValidationError
@@ -142,3 +144,10 @@ def test_exceedances_are_named_as_idle_outside_the_rainy_season():
 def test_a_target_so_shallow_that_flooded_land_would_meet_it_is_refused():
     with pytest.raises(InputError, match="flooded land would pass"):
         basis_of(criteria={"water_table_depth_m": 0.1})
+
+
+def test_everything_that_a_new_project_lacks_is_named_at_once():
+    unknown = np.full(3, np.nan)
+    survey = SimpleNamespace(wells=SimpleNamespace(barrier_depth_m=unknown, k_m_day=unknown), auger_tests=())
+    with pytest.raises(InputError, match=r"(?s)coefficient_mm_day.*water_table_depth_m.*barrier_depth_m.*k_m_day"):
+        resolve_basis(Project(), Agronomy(), survey)

@@ -146,6 +146,7 @@ class TestDryWells:
         surfaces = build(survey_of(XY, reading(XY, dry=range(len(XY)))))
         assert surfaces.water_depth.values.values.min() > 2.4
         assert "Every well is dry" in texts(surfaces.warnings)
+        assert "filled down" not in texts(surfaces.warnings)
 
     def test_a_dry_hole_of_unknown_depth_is_as_deep_as_the_deepest_water(self):
         surfaces = build(survey_of(XY, reading(XY, dry=[20]), hole=np.nan))

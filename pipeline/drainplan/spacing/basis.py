@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from drainplan.errors import InputError
 from drainplan.formulas.steady import ditch_perimeter_m, trench_perimeter_m
@@ -26,6 +29,8 @@ _USUAL_HEAD_M = 0.7  # where the drain depth is left to us
 def resolve_basis(project: Project, agronomy: Agronomy, survey: Survey | None = None) -> Basis:
     """With a survey, the latitude is also checked against where the field lies."""
     try:
+        if len(missing := list(_missing(project, survey))) > 1:  # one alone is explained where it is needed
+            raise InputError("\n  ".join(["a design also needs these:", *missing]))
         basis = basis_from_settings(project, agronomy)
         _check_buildable(project, basis)
         _check_provable(basis)
@@ -33,6 +38,24 @@ def resolve_basis(project: Project, agronomy: Agronomy, survey: Survey | None = 
         raise InputError(f"{project.path.name}: {error}") from None
     others = unused_warnings(unused_settings(project)) + _latitude_warnings(project, survey)
     return replace(basis, warnings=agronomy.warnings + basis.warnings + others)
+
+
+def _missing(project: Project, survey: Survey | None) -> Iterator[str]:
+    """What has no default, so that a new project learns of it all in one run."""
+    criteria, soil = project.criteria, project.soil
+    if criteria.drainage_coefficient_mm_day is None and not can_budget(project):
+        yield "criteria.drainage_coefficient_mm_day, or the [irrigation] that it follows from"
+    if criteria.water_table_depth_m is None and project.crop.name is None:
+        yield "criteria.water_table_depth_m, or a crop.name to look it up by"
+    if soil.drainable_porosity is None and criteria.method not in STEADY_METHODS:
+        yield f'soil.drainable_porosity, for the method "{criteria.method}"'
+    if survey is None:
+        return
+    if soil.barrier_depth_m is None and soil.barrier_raster is None and np.isnan(survey.wells.barrier_depth_m).all():
+        yield "soil.barrier_depth_m, soil.barrier_raster, or a barrier_depth_m column in the well table"
+    stated = soil.k_m_day or (soil.layers and all(layer.k_m_day for layer in soil.layers))
+    if not stated and not survey.auger_tests and np.isnan(survey.wells.k_m_day).all():
+        yield "a k_m_day column in the well table, survey.auger_holes, or one soil.k_m_day"
 
 
 def basis_from_settings(project: Project, agronomy: Agronomy) -> Basis:

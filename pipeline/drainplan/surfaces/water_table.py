@@ -62,10 +62,10 @@ def map_water_table(
         values = held_beyond(samples[way].reach, Raster(grid, ground.values.values - values))
     # Water above the ground runs off, unless a well has shown it standing there.
     values = np.maximum(values, min(samples["depth"].values.min(), 0.0))
-    warnings = [
-        *fit_warnings(VARIABLES[way], samples[way], fits[way], getattr(settings, VARIABLES[way].key), survey),
-        *outlier_warnings(VARIABLES[way], samples[way], fits[way], reading.place or wells.place),
-    ]
+    warnings: list[Message] = []
+    if not all_dry:  # the holes' bottoms are not readings to be doubted
+        warnings += fit_warnings(VARIABLES[way], samples[way], fits[way], getattr(settings, VARIABLES[way].key), survey)
+        warnings += outlier_warnings(VARIABLES[way], samples[way], fits[way], reading.place or wells.place)
     if reading.dry.any():
         from_wet = Surface(Raster(grid, values), depth_sd)
         dry_xy = np.column_stack([wells.x, wells.y])[reading.dry]
