@@ -135,6 +135,7 @@ def test_a_design_discharges_into_an_open_collector_and_stays_whole_when_that_is
     collector = {"name": "C1", "line": "collector.geojson", "receives_drains": True, "min_depth_m": 2.0}
     runoff = {"cover": "pasture", "soil": "loam", "rain": {"record": str(STORMS), "kind": "storms"}}
     tables = {"runoff": runoff | {"channels": [collector]}, "survey": {"outlets": None}}
+    tables["network"] = {"pattern": "double_gridiron", "lateral_bearing_deg": 0}
     project, out = write_field(tmp_path, boundary=shapely.box(0, 0, 100, 100), **tables), tmp_path / "out"
     design = run_design(project, out, drawings=False).summary
     before = {path: path.read_bytes() for path in out.glob("[!.]*/*")} | {

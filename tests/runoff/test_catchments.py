@@ -43,6 +43,10 @@ def test_areas_are_within_two_per_cent_of_the_exact_ones_at_any_bearing(shape, d
     assert not found.cut_off
 
 
+def test_a_small_catchment_is_found_whole_in_a_large_model():
+    assert catchment(raster(roof, 400, 4), SHAPES["plane"][1]).area_ha == pytest.approx(1.1, rel=0.02)
+
+
 def test_slope_and_longest_path_on_a_plane():
     found = catchment(raster(roof, 90), shapely.LineString([(-50, -20), (50, -20)]))
     assert found.slope_pct == pytest.approx(10, rel=0.02)

@@ -14,7 +14,7 @@ from tests.hillsides import cone, plane, planned, turned, valley, write_hillside
 SQUARE = shapely.box(0, 0, 120, 70)
 ABOVE = {"D1": (shapely.LineString([(-15, 76), (135, 73)]), {})}  # keeps the hill's water off
 CASES = {
-    "plane": {"ground": turned(plane, 25), "boundary": affinity.rotate(SQUARE, 25, (0, 0))},
+    "plane": {"ground": turned(plane, 25), "boundary": affinity.rotate(SQUARE, 25, (0, 0)), "cell_m": 4},
     "cone": {"ground": cone, "boundary": shapely.Point(0, 0).buffer(70)},
     "valley": {
         "ground": valley,
@@ -81,7 +81,7 @@ def test_ditches_lie_one_vertical_interval_apart_down_the_fall_line(case):
 def test_the_published_ditch_comes_out_of_the_whole_job(tmp_path):
     # Suárez de Castro: 30 %, 270 m, C 0.70 and 135 mm/h give 6.0 m, 42.5 L/s and a depth of 0.25 m.
     field = shapely.box(0, 0, 270, 30)
-    plan = hillside(tmp_path, ground=lambda x, y: 100 + 0.3 * y, boundary=field, runoff_coefficient=0.7)
+    plan = hillside(tmp_path, ground=lambda x, y: 100 + 0.3 * y, boundary=field, runoff_coefficient=0.7, cell_m=3)
     lower, upper = [ditch for ditch in plan.ditches if ditch.line.length > 269][:-3:-1]
     assert lower.line.distance(upper.line) == pytest.approx(6.0, abs=0.02)
     assert 1000 * lower.peak.flow_m3_s == pytest.approx(42.5, rel=0.02)
@@ -122,7 +122,7 @@ def test_a_ditch_that_dies_in_a_hollow_is_left_out_and_mapped(tmp_path):
 def test_a_ditch_that_a_gully_would_scour_is_left_out_but_not_one_whose_water_would_scour_the_next(tmp_path):
     def fed_by(line):
         lines = {"D1": (shapely.LineString(line), {"catchment_ha": 3})}
-        return hillside(tmp_path, boundary=shapely.box(0, 0, 60, 70), lines=lines, cell_m=5)
+        return hillside(tmp_path, boundary=shapely.box(10, 0, 50, 70), lines=lines, cell_m=8)
 
     low, high = fed_by([(29, 20), (30, 14.9)]), fed_by([(30, 90), (30, 75)])
     assert ([one.rule for one in low.left_out], rules_broken(low)) == (["velocity"], set())

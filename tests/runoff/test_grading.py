@@ -45,12 +45,16 @@ def uniform_flow(flow_m3_s, section, grade):
 
 def test_the_published_channel_is_dug_deeper_than_published(tmp_path):
     keys = {"min_bottom_width_m": 1.5, "max_bottom_width_m": 1.5, "side_slope": 2}
-    (channel,) = channel_plan(tmp_path, 0.005, **keys).channels
+    plan = channel_plan(tmp_path, 0.005, **keys)
+    (channel,) = plan.channels
     assert channel.peak.flow_m3_s == pytest.approx(0.366, abs=0.0005)
     assert channel.flow_depth_m == pytest.approx(0.262, abs=0.0005)
     assert channel.section.depth_m == 0.45  # with 0.15 m of freeboard, rounded up
     assert channel.earth_m3 == pytest.approx(150 * 0.45 * (1.5 + 2 * 0.45), rel=0.001)
     assert not channel.drops
+    assert {warning.key: warning.values for warning in plan.warnings}["runoff.unchecked_outfalls"] == {
+        "ids": "D1 (0.45 m)"
+    }
 
 
 def test_no_smaller_section_carries_the_peak_on_even_ground(tmp_path):
@@ -199,6 +203,20 @@ def test_a_line_off_the_ground_model_is_refused(tmp_path):
     path = write_hillside(tmp_path, lines={"D1": (EASTWARD, {})}, cell_m=5)
     write_shapes(tmp_path / "lines.geojson", [shapely.LineString([(0, 0), (400, 0)])])
     with pytest.raises(InputError, match=r"D1 runs where ground\.tif has no heights"):
+        planned(path)
+
+
+def test_a_line_named_for_one_channel_is_not_taken_for_another(tmp_path):
+    path = write_hillside(tmp_path, lines={"D1": (EASTWARD, {}), "D2": (EASTWARD, {})}, cell_m=5)
+    write_shapes(tmp_path / "lines.geojson", [EASTWARD], [{"name": "D1"}])
+    with pytest.raises(InputError, match="no shape named D2"):
+        planned(path)
+
+
+def test_a_catchment_drawn_below_its_channel_is_refused(tmp_path):
+    write_shapes(tmp_path / "land.geojson", [shapely.box(0, -35, 150, -30)])
+    path = write_hillside(tmp_path, lines={"D1": (EASTWARD, {"catchment": "land.geojson"})}, cell_m=5)
+    with pytest.raises(InputError, match=r"3\.6 m or more below"):  # 30 m down a slope of 12 %
         planned(path)
 
 

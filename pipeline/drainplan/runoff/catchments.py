@@ -40,14 +40,20 @@ class _Lattice:
 
 def delineate(paths: FlowPaths) -> list[Catchment]:
     """For each line, drawn downstream, the land whose water meets it before any other."""
-    ground, lines = paths.ground, paths.lines
-    finest_m = paths.grid.cell_m / _POINTS_ACROSS_A_CELL
-    scouted = _sort_points(paths, lines, _spread(paths.grid.bounds, _SCOUTING_POINTS, paths.grid.cell_m))
+    grid = _spread(_window(paths), _MOST_POINTS, paths.grid.cell_m / _POINTS_ACROSS_A_CELL)
+    return _measure(_sort_points(paths, paths.lines, grid), paths, paths.ground, paths.lines)
+
+
+def _window(paths: FlowPaths) -> tuple[float, float, float, float]:
+    """Bounds that hold every catchment. A large model is scouted first, to spend the points where they count."""
+    grid, lines = paths.grid, paths.lines
+    if grid.rows * grid.columns * _POINTS_ACROSS_A_CELL**2 <= _MOST_POINTS:
+        return grid.bounds
+    scouted = _sort_points(paths, lines, _spread(grid.bounds, _SCOUTING_POINTS, grid.cell_m))
     x, y = (values[scouted.line != NOWHERE] for values in scouted.grid.centres())
     found = shapely.GeometryCollection([*lines, shapely.multipoints(np.column_stack([x, y]))]).envelope
-    window = found.buffer(4 * scouted.grid.cell_m).envelope.intersection(shapely.box(*paths.grid.bounds))
-    lattice = _sort_points(paths, lines, _spread(window.bounds, _MOST_POINTS, finest_m))
-    return _measure(lattice, paths, ground, lines)
+    west, south, east, north = found.buffer(4 * scouted.grid.cell_m).intersection(shapely.box(*grid.bounds)).bounds
+    return west, south, east, north
 
 
 def given_catchment(shape: shapely.Geometry, ground: Raster) -> Catchment:
@@ -97,7 +103,7 @@ def _measure(
 ) -> list[Catchment]:
     grid, label = lattice.grid, lattice.line.ravel()
     xy = np.stack(grid.centres(), axis=-1).reshape(-1, 2)
-    slopes, outlines = slope_pct(ground).sample(*xy.T), _outlines(lattice, len(lines))
+    slopes, outlines = slope_pct(ground), _outlines(lattice, len(lines))
     reach = paths.grid.cell_m * np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
     order = np.argsort(label, kind="stable")
     members = np.split(order, np.searchsorted(label[order], np.arange(len(lines))))[1:]
@@ -112,7 +118,8 @@ def _measure(
         top_m = float(ground.sample(*xy[followed[[np.argmax(length_m)]]].T)[0])
         cut_off = not all(paths.in_sight(xy[followed] + step).all() for step in reach)
         area_ha = len(own) * grid.cell_m**2 / 1e4
-        catchments.append(Catchment(outline, area_ha, float(slopes[own].mean()), float(length_m.max()), top_m, cut_off))
+        mean_pct = float(slopes.sample(*xy[own].T).mean())
+        catchments.append(Catchment(outline, area_ha, mean_pct, float(length_m.max()), top_m, cut_off))
     return catchments
 
 

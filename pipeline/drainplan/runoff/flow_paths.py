@@ -41,9 +41,13 @@ class FlowPaths:
         self._crossed = cells_under(self.grid, lines)
         self._near = ndimage.binary_dilation(self._crossed, np.ones((5, 5)))
         self._bearing = np.zeros((self._near.size, 2))  # of the nearest line, as a unit vector
+        self._clear_m = np.zeros(self._near.size)  # no part of the cell is nearer than this to a line
         near = np.flatnonzero(self._near)
         if len(near):
-            ahead = np.diff(self._pieces[self._tree.nearest(shapely.points(self._centres(near)))], axis=1)[:, 0]
+            centres = shapely.points(self._centres(near))
+            (_, piece), apart_m = self._tree.query_nearest(centres, return_distance=True, all_matches=False)
+            self._clear_m[near] = apart_m - 0.71 * self.grid.cell_m
+            ahead = np.diff(self._pieces[piece], axis=1)[:, 0]
             self._bearing[near] = ahead / np.hypot(*ahead.T)[:, None]
         self._drainage = drain(ground.on(self.grid), self._crossed | self._lost)
 
@@ -56,13 +60,17 @@ class FlowPaths:
             here = xy[moving]
             there, lower, smooth = self._step(here, level[moving])
             stopped = lower >= level[moving]
-            near = self._near.ravel()[self._cell(here)]
+            cell = self._cell(here)
+            near = self._near.ravel()[cell]
             met = np.full(len(here), NOWHERE)
-            met[near], there[near] = self._first_crossing(here[near], there[near])
-            along = ((there - here) * self._bearing[self._cell(here)]).sum(axis=1) > _ALONG_COSINE * self.grid.cell_m
+            close = near & (self._clear_m[cell] <= np.hypot(*(there - here).T))
+            if close.any():
+                met[close], there[close] = self._first_crossing(here[close], there[close])
+            along = ((there - here) * self._bearing[cell]).sum(axis=1) > _ALONG_COSINE * self.grid.cell_m
             # A line drawn along a valley floor lies beside the water's path, which may never cross it.
             beside = near & (met == NOWHERE) & (stopped | ~smooth | along)
-            met[beside] = self._line_beside(here[beside], stopped[beside])
+            if beside.any():
+                met[beside] = self._line_beside(here[beside], stopped[beside])
             length_m[moving] += np.hypot(*(there - here).T)
             xy[moving], level[moving], line[moving] = there, lower, met
             if trail is not None:
@@ -138,9 +146,8 @@ def cells_under(grid: Grid, lines: Sequence[shapely.LineString]) -> BoolArray:
 
 
 def _cell_index(grid: Grid, xy: FloatArray) -> IntArray:
-    row = np.clip((grid.north - xy[:, 1]) // grid.cell_m, 0, grid.rows - 1)
-    column = np.clip((xy[:, 0] - grid.west) // grid.cell_m, 0, grid.columns - 1)
-    return np.asarray(row * grid.columns + column, dtype=np.int64)
+    row, column = (grid.north - xy[:, 1]) / grid.cell_m, (xy[:, 0] - grid.west) / grid.cell_m
+    return np.asarray(np.ravel_multi_index((row.astype(np.int64), column.astype(np.int64)), grid.shape, mode="clip"))
 
 
 def _cross(first: FloatArray, second: FloatArray) -> FloatArray:

@@ -41,6 +41,13 @@ class Grading:
     drops: tuple[Drop, ...]
 
 
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    section: Section
+    ceiling: Profile  # the invert may lie no higher
+    steepest: float
+
+
 def manning_n(rules: SectionRules) -> float:
     return rules.manning_n or formulas.MANNING_N[rules.lining][formulas.CONDITIONS.index(rules.condition)]
 
@@ -68,12 +75,19 @@ def grade_channel(
         earth_m3 = stations.earth_m3(section, profile) + rules.drop_cost_m3 * len(trial.drops)
         return max(limits.min_grade / float(fastest), 1), too_deep_m, earth_m3
 
-    return min(_trials(stations, flow_m3_s, rules, limits, inflows), key=cost)
+    trials = _trials(stations, flow_m3_s, rules, limits, inflows)
+    least_m3 = {trial: stations.earth_m3(trial.section, trial.ceiling) for trial in trials}
+    costs: dict[Grading, tuple[float, float, float]] = {}
+    for trial in sorted(least_m3, key=least_m3.__getitem__):
+        if costs and min(costs.values()) <= (1, 0, least_m3[trial]):
+            break  # none of the rest can be cheaper
+        costs |= {laid: cost(laid) for laid in _with_drops(trial, flow_m3_s, limits.max_drop_m)}
+    return min(costs, key=costs.__getitem__)
 
 
 def _trials(
     stations: Stations, flow_m3_s: float, rules: SectionRules, limits: Limits, inflows: Sequence[Inflow]
-) -> Iterator[Grading]:
+) -> Iterator[_Trial]:
     roughness, chainage_m = manning_n(rules), stations.chainage_m
     for width_m in _trial_widths(rules):
         steepest = formulas.steepest_grade(flow_m3_s, width_m, rules.side_slope, roughness, limits.velocity_m_s)
@@ -90,18 +104,17 @@ def _trials(
                 at = np.argmin(np.abs(chainage_m - inflow.chainage_m))
                 highest_m[at] = min(highest_m[at], inflow.invert_m)
             ceiling_m = np.minimum.accumulate(highest_m + flattest * chainage_m) - flattest * chainage_m
-            for share in _TRIAL_DROP_SHARES:
-                height_m = max(share * limits.max_drop_m, 0.2)
-                apron_m = _apron_m(flow_m3_s, width_m, height_m)
-                profile = _lay_invert(chainage_m, ceiling_m, steepest, height_m, apron_m)
-                yield Grading(section, profile, _drops(profile, flow_m3_s, width_m))
-                if _follows(profile, chainage_m, ceiling_m):
-                    break
+            yield _Trial(section, Profile(chainage_m, ceiling_m), steepest)
 
 
-def _follows(profile: Profile, chainage_m: FloatArray, ceiling_m: FloatArray) -> bool:
-    """Whether the invert keeps so near its ceiling that lower drops could save nothing."""
-    return bool((ceiling_m - profile.above(chainage_m)).max() < 0.2)
+def _with_drops(trial: _Trial, flow_m3_s: float, max_drop_m: float) -> Iterator[Grading]:
+    chainage_m, ceiling_m, width_m = trial.ceiling.chainage_m, trial.ceiling.invert_m, trial.section.bottom_width_m
+    for share in _TRIAL_DROP_SHARES:
+        height_m = max(share * max_drop_m, 0.2)
+        profile = _lay_invert(chainage_m, ceiling_m, trial.steepest, height_m, _apron_m(flow_m3_s, width_m, height_m))
+        yield Grading(trial.section, profile, _drops(profile, flow_m3_s, width_m))
+        if (ceiling_m - profile.above(chainage_m)).max() < 0.2:
+            return  # so near its ceiling that lower drops could save nothing
 
 
 def _trial_widths(rules: SectionRules) -> list[float]:

@@ -15,7 +15,7 @@ from drainplan.runoff.flow_paths import FlowPaths
 from drainplan.runoff.model import Channel, RunoffPlan, Violation
 from drainplan.runoff.outlets import base_flows_m3_s, channel_receivers
 from drainplan.runoff.rain import DesignStorm, analyse_rain
-from drainplan.runoff.review import channel_warnings, layout_warnings, outfall_facts, unserved_land
+from drainplan.runoff.review import channel_warnings, layout_warnings, outfall_facts, unchecked_outfalls, unserved_land
 from drainplan.runoff.sizing import size_courses
 from drainplan.survey.model import Survey
 from drainplan.survey.runoff_inputs import RunoffInputs, Site
@@ -57,6 +57,7 @@ def plan_runoff(project: Project, inputs: RunoffInputs) -> RunoffPlan:
         warnings += [*remarks, *layout_warnings(layout, design.courses)]
     else:
         layout, design = None, _design(project, site, drawn, rain.design)
+    warnings += [*design.warnings, *channel_warnings(design.works, rain.design)]
     return RunoffPlan(
         checksums=inputs.checksums,
         rain=rain,
@@ -66,7 +67,7 @@ def plan_runoff(project: Project, inputs: RunoffInputs) -> RunoffPlan:
         unserved=unserved,
         violations=design.violations,
         facts=(*facts, *outfall_facts(design.works)),
-        warnings=(*warnings, *design.warnings, *channel_warnings(design.works, rain.design)),
+        warnings=(*warnings, *unchecked_outfalls(design.works, site)),
         derived_settings=derived,
         left_out=layout.left_out if layout else (),
     )

@@ -56,6 +56,16 @@ def layout_warnings(layout: DitchLayout, courses: Sequence[Course]) -> Iterator[
             yield Message(key, count=len(lengths_m), length=sum(lengths_m))
 
 
+def unchecked_outfalls(works: Sequence[Channel], site: Site) -> list[Message]:
+    """A channel that ends in the open is a pond until something lower takes its water."""
+    ends = [
+        f"{work.id} ({float(site.ground.sample(*work.line.coords[-1])) - work.profile.invert_m[-1]:.2f} m)"
+        for work in works
+        if work.kind != "ditch" and not work.to_id and work.limits.outlet_water_m is None
+    ]
+    return [Message("runoff.unchecked_outfalls", ids=", ".join(ends))] if ends else []
+
+
 def outfall_facts(works: Sequence[Channel]) -> Iterator[Message]:
     for work in works:
         if work.kind != "ditch" and not any(work.to_id == other.id for other in works):

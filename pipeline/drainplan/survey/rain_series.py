@@ -36,7 +36,7 @@ class _Readings:
     value_mm: FloatArray
     flaws: list[Flaw]
 
-    def note(self, index: int, what: Message) -> None:
+    def note(self, index: int | np.intp, what: Message) -> None:
         self.flaws.append(Flaw(self.table.place(self.row[index]), what))
 
 
@@ -163,7 +163,7 @@ def _from_tips(readings: _Readings, settings: RainSettings) -> tuple[FloatArray,
     """No tip means no rain. A row without a depth ends a gap that began at the row before."""
     first = np.flatnonzero(np.r_[True, np.diff(readings.second) > 0])
     second, depth_mm = readings.second[first], np.add.reduceat(readings.value_mm, first)
-    since_s = np.r_[_LONGEST_FILLING_S, np.diff(second)]
+    since_s: FloatArray = np.r_[_LONGEST_FILLING_S, np.diff(second)]
     length_s = np.where(np.isnan(depth_mm), since_s, np.minimum(since_s, _LONGEST_FILLING_S))
     _drop_incredible(readings, first, depth_mm, length_s, settings)
     return (*_joined(second, length_s, depth_mm, 0.0), 0.0)

@@ -176,7 +176,7 @@ def _read_channel(project: Project, settings: ChannelSettings, frame: Frame) -> 
 
 
 def _named(project: Project, source: Source, name: str, frame: Frame, kinds: tuple[str]) -> list[shapely.Geometry]:
-    """The shapes that bear the channel's name; or all, where the layer has no name, or one that is no other channel's."""
+    """The shapes that bear the channel's name; or all, where the layer has one name that is no other channel's."""
     shapes = _parts(project, source, frame, kinds)
     names = sorted({label for label, _ in shapes})
     if name not in names and (len(names) > 1 or any(other.name in names for other in project.runoff.channels)):

@@ -52,6 +52,8 @@ def idf(
     from drainplan.runoff.rain import analyse_rain
     from drainplan.survey.rain import read_rain
 
+    if not record.is_file():
+        raise InputError(f"There is no file {record}.")
     given = {"record": str(record), "kind": kind, "frequency": frequency, "record_years": record_years}
     try:
         settings = RainSettings.model_validate(
@@ -91,7 +93,9 @@ def _idf_answer(rain: "Rain", duration_min: float | None, language: Language) ->
         headers = [title, *(Message("runoff.years", years=years) for years in periods)]
         listings.append(Listing(headers, [[f"{m:g} min", *r] for m, r in zip(table.duration_min, rows.T, strict=True)]))
     if flaws := rain.record.flaws:
-        shown = [[flaw.place, flaw.what] for flaw in flaws[:10]] + [["…", "--json"]] * (len(flaws) > 10)
+        shown: list[list[str | Message]] = [[flaw.place, flaw.what] for flaw in flaws[:10]]
+        if len(flaws) > 10:
+            shown.append(["…", "--json"])
         listings.append(Listing([Message("runoff_fields.place"), Message("runoff_fields.flaw")], shown))
     listings.append(Listing([Message("runoff.record")], [[fact] for fact in rain.facts]))
     minutes = duration_min or float(design.duration_min[0])
