@@ -101,6 +101,12 @@ def test_irrigations_too_frequent_for_glover_dumm_are_warned_of():
     assert not run(season).stderr
 
 
+def test_a_decimal_comma_is_refused_with_the_mend():
+    result = CliRunner().invoke(app, [*SPACING.split(), "--k-m-day", "0,3"])
+    assert result.exit_code == 2
+    assert "'0,3'" in result.output and "decimal" in result.output
+
+
 def test_all_says_why_ernst_has_no_spacing_in_soil_tighter_than_the_recharge():
     result = run(f"{SPACING} --method all --k-m-day 0.004 --json")
     assert json.loads(result.stdout)["spacings_m"]["ernst"] == 0

@@ -54,7 +54,14 @@ def number(help: str, *, above: float | None = None, least: float | None = None,
                     raise InputError(f"{option.opts[0]} is {value:g}; it must be {rule}.")
         return given
 
-    return typer.Option(help=help, callback=check)
+    return typer.Option(help=help, callback=check, parser=_number, metavar="NUMBER")
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a number. Write it with a decimal point and no unit: 0.3.") from None
 
 
 def number_list(option: str, text: str) -> list[float]:
