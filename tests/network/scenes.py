@@ -32,6 +32,11 @@ SCENES = {
         "outlets": [west_ditch(97.8)],
     },
     "point_outlet": {"boundary": FIELD, "outlets": [(Point(-40, -25), 97.6)]},
+    "bowl": {
+        "boundary": FIELD,
+        "ground": lambda x, y: 100 + 0.004 * np.hypot(x - 150, y - 120),
+        "outlets": [(Point(150, 120), 97.9)],
+    },
     "two_parts": {
         "boundary": MultiPolygon([box(0, 0, 200, 300), Polygon([(225, 0), (450, 40), (420, 260), (225, 300)])]),
         "outlets": [(LineString([(-6, 60), (-6, 240)]), 97.7)],

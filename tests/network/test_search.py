@@ -203,3 +203,10 @@ def test_too_much_pipe_is_refused_before_the_search(tmp_path, monkeypatch):
     monkeypatch.setattr(plan, "MOST_LATERAL_KM", 0.5)
     with pytest.raises(InputError, match="km of laterals"):
         designed(tmp_path)
+
+
+def test_a_collector_does_not_pass_its_outlet_and_double_back(scene):
+    site, network = scene("bowl")
+    for pipe in (pipe for pipe in network.pipes if pipe.role == "collector"):
+        distance_m = shapely.distance(shapely.points(pipe.at(pipe.stations_m(5.0))[:, :2]), site.waterways)
+        assert (distance_m - np.minimum.accumulate(distance_m)).max() < 30

@@ -20,7 +20,9 @@ from drainplan.raster import FloatArray
 from drainplan.simulation.model import DRAINED_TOLERANCE_M, WaterTable
 from drainplan.simulation.steady import Aquifer, prepare_aquifer, solve_water_table
 
-_SHARE_MARGIN = 0.012  # about how far two sound groundwater models differ on one network
+# Two sound groundwater models differ by about this share on one network, and by a strip this wide along the edge.
+_SHARE_MARGIN = 0.010
+_EDGE_DOUBT_M = 0.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +35,8 @@ class Judge:
     def goal(self) -> float:
         """The drained share to aim for: the target, and a little more for the simulation's own error."""
         target = self.site.rules.target_drained_share
-        return min(target + _SHARE_MARGIN, (1 + target) / 2)
+        edge_share = _EDGE_DOUBT_M * self.site.recharged.length / self.site.recharged.area
+        return min(target + _SHARE_MARGIN + float(edge_share), (1 + target) / 2)
 
     @cached_property
     def plots(self) -> Plots:

@@ -13,11 +13,12 @@ from drainplan.network.layout.outflow import Outflow, outlet_cost, pump_cost
 from drainplan.network.layout.routes import Routes
 from drainplan.network.layout.rows import Rows
 from drainplan.network.layout.service import cross_rows, total_gain
-from drainplan.network.layout.spines import Spine, highest_end_m, level_spine, spine_lines
+from drainplan.network.layout.spines import Spine, halves, highest_end_m, level_spine, spine_lines
 from drainplan.network.site import Site
 from drainplan.network.tree import PUMPING_AS_HAUL_M, Floor, Run, plan_floors
 from drainplan.raster import FloatArray
 
+_DETOUR_M = 50.0
 _LEVEL_SLACK_M = 0.08  # laterals this much shallower are not worth a longer main
 
 
@@ -108,6 +109,7 @@ def add_collectors(
         chosen = choose_spines(site, rows, _spines(outflow, lines, style), collectors, outflow.floors, style.sides)
         if not chosen:
             break
+        chosen = [part for each in chosen for part in _rooted_by_outlet(outflow, each)]
         connected = connect_all(site, routes, collectors, chosen, rows.frame.heading, most_outlets)
         collectors = _those_that_pay(site, rows, connected, len(collectors), style)
     return collectors
@@ -143,6 +145,22 @@ def connect_all(
         if run is not None:
             collectors.append(run)
     return collectors
+
+
+def _rooted_by_outlet(outflow: Outflow, chosen: Chosen) -> list[Chosen]:
+    """A collector that would pass its outlet and double back becomes two that meet beside it."""
+    site, run = outflow.site, Run(chosen.xy, "collector")
+    at_m = run.stations_m(10.0)[3:-3]
+    if chosen.pumped or not at_m.size:
+        return [chosen]
+    floors_m, costs, lengths_m = outflow.prospects(run.at(np.append(at_m, run.length_m)))
+    best = int(lengths_m[:-1].argmin())
+    parts = halves(run.line, at_m[best])
+    wished_m = chosen.wished_m - site.grade * (run.length_m - at_m[best])
+    lies_low_enough = floors_m[best] <= min(max(wished_m, floors_m[-1]), *(highest_end_m(site, xy) for xy in parts))
+    if lengths_m[best] > lengths_m[-1] - _DETOUR_M or not lies_low_enough:
+        return [chosen]
+    return [Chosen(xy, wished_m, float(costs[best]), pumped=False) for xy in parts]
 
 
 def _too_high(site: Site, collectors: Sequence[Run], wanted: Chosen) -> bool:

@@ -36,6 +36,7 @@ def arrangements(site: Site, routes: Routes, *, pumps: bool) -> list[Arrangement
     """Those that the project's pattern allows."""
     pattern, style = site.rules.pattern, Style(pumps=pumps)
     found: list[Arrangement] = []
+    square: list[Arrangement] = []  # along and across the long edge
     if pattern == "singular":
         found += _singular(site)
     if pattern in ("auto", "fork"):
@@ -47,12 +48,13 @@ def arrangements(site: Site, routes: Routes, *, pumps: bool) -> list[Arrangement
         found += _gridirons(site, routes, replace(style, two_sided_first=True)).values()
     if pattern in ("auto", "open_ditches"):
         whole = _gridirons(site, routes, style)
+        square = list(whole.values())[:2]
         found += [*whole.values(), *split_in_sectors(site, routes, whole, style)]
     found = sorted((each for each in found if each.blocks), key=lambda each: each.loss)
     if pattern == "herringbone":
         found = [_herringbone(site, each) for each in found[:_REFINED]]
     elif pattern == "auto" and site.rules.lateral_bearing_deg is None:
-        found += [_herringbone(site, each) for each in found[:1]]
+        found += [_herringbone(site, each) for each in dict.fromkeys([*found[:1], *square]) if each.blocks]
     return [each for each in found if each.blocks]
 
 
