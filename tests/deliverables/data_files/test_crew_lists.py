@@ -181,3 +181,9 @@ def test_the_workbook_does_not_pass_off_placeholder_prices_as_the_projects_own(b
 def test_the_workbook_says_where_each_outlet_and_structure_stands(by_hand, name):
     places = by_hand.sheet(name)[["Easting (m)", "Northing (m)"]].to_numpy()
     assert places == pytest.approx(by_hand.layer(name.lower()).get_coordinates().to_numpy(), abs=0.001)
+
+
+def test_the_spanish_workbook_numbers_the_broken_rules_and_shows_no_english_code(spanish):
+    sheet = spanish.sheet("Reglas incumplidas")
+    assert list(sheet) == ["N.º", "Tubo", "Incumplimiento"]
+    assert sheet["N.º"].tolist() == list(range(1, len(spanish.result.network.violations) + 1))

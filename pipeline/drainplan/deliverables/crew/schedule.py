@@ -55,7 +55,7 @@ def schedule_sheets(
     if summary["warnings"]:
         sheets.insert(1, sheet(Message("files.sheet_warnings"), [text("warning", summary["warnings"])]))
     if network.violations:
-        sheets.insert(1, sheet(Message("files.violations"), violation_columns(network.violations)))
+        sheets.insert(1, sheet(Message("files.violations"), _broken_rules(network)))
     return sheets
 
 
@@ -108,6 +108,12 @@ def _grades(staked: Sequence[Stakes]) -> list[Column]:
         number("cut_low_m", (stakes.cut_m[lower] for stakes, lower, _ in reaches), 3),
         number("cut_up_m", (stakes.cut_m[upper] for stakes, _, upper in reaches), 3),
     ]
+
+
+def _broken_rules(network: Network) -> list[Column]:
+    """Numbered as on the plans. The rule's code is for programs, and is English in every language."""
+    numbers = integer("number", range(1, len(network.violations) + 1))
+    return [numbers, *(column for column in violation_columns(network.violations) if column.name != "rule")]
 
 
 def _places(things: Sequence[Outlet | Structure]) -> list[Column]:
