@@ -1,5 +1,6 @@
 """The `drainplan` command."""
 
+import atexit
 import gc
 import io
 import os
@@ -41,8 +42,9 @@ def _drainplan(
 def main() -> None:
     # A field's matrices are small: more threads only wait for one another, and change the last digits.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Loading the libraries makes millions of objects and next to no garbage.
+    # Loading the libraries makes millions of objects and next to no garbage, so sweep seldom, and not at exit.
     gc.set_threshold(100_000, 20, 100)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # Redirected output on Windows is in a legacy code page, which lacks many of our symbols.
         if isinstance(stream, io.TextIOWrapper):

@@ -1,7 +1,5 @@
 """`drainplan simulate`."""
 
-import atexit
-import gc
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
@@ -34,7 +32,6 @@ def simulate(
     from drainplan.project import load_project
     from drainplan.run import run_simulation
 
-    atexit.register(gc.freeze)  # sweeping the libraries' objects at exit would add a fifth to this short job
     project = load_project(project_file)
     language = project.language
     with stages(language) as progress:

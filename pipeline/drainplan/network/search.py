@@ -1,11 +1,13 @@
 """The cheapest layout that meets the rules and the target: screen many, simulate a few, refine the best."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from drainplan.network.layout.arrange import Arrangement
 from drainplan.network.layout.patterns import arrangements
 from drainplan.network.layout.routes import Routes
+from drainplan.network.site import Site
 from drainplan.network.trial import Judge, Trial
 from drainplan.network.tuning import Tuner, tuner_of
 
@@ -37,7 +39,7 @@ def search(judge: Judge, routes: Routes, *, gravity: bool, pumps: bool) -> Stand
     trials = [_best(tuner, tuner.trials).trial for tuner in tuners]
     reached = any(not each.violations and each.drained_share >= site.rules.target_drained_share for each in trials)
     if not reached and (pumps or site.rules.spacing_m is None):
-        tuners += _contest(judge, arrangements(replace(site, urgency=_URGENCY), routes, pumps=pumps))
+        tuners += _contest(judge, arrangements(replace(site, urgency=_urgency(site, pumps)), routes, pumps=pumps))
     entries = [_best(tuner, tuner.trials) for tuner in tuners]
     if not tuners or site.rules.spacing_m:
         return Standings(sorted(entries, key=_rank), None)
@@ -45,6 +47,12 @@ def search(judge: Judge, routes: Routes, *, gravity: bool, pumps: bool) -> Stand
     uniform = _best(plainest, plainest.uniform_trials())
     entries.sort(key=_rank)
     return Standings([uniform, *entries] if _rank(uniform) < _rank(entries[0]) else entries, uniform)
+
+
+def _urgency(site: Site, pumps: bool) -> float:
+    """Where the user allows a pump, a twentieth of even a small field is worth one."""
+    pump_cost = 2 * site.catalogue.price("pump", math.inf) * pumps
+    return max(_URGENCY, pump_cost / (site.dry_land_worth * site.target.area / 20))
 
 
 def _contest(judge: Judge, found: Sequence[Arrangement]) -> list[Tuner]:
