@@ -2,13 +2,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench constraints
+.PHONY: run test audit lint bench constraints
 
 run: .venv/installed
 	$(BIN)/drainplan design configs/valle-hermoso.toml --out outputs/valle-hermoso
 
+# Compiled first, since many tests and benchmarks start the command afresh.
 test: .venv/installed-dev
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python -m compileall -q pipeline
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m 'not audit'
+
+# Whole designs of three real fields, judged by an outside program. Skips where that is absent.
+audit: .venv/installed-dev
+	$(BIN)/python -m pytest --numprocesses 2 -m audit tests/network
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -18,6 +24,7 @@ lint: .venv/installed-dev
 
 # A missed target or a broken script does not stop the others.
 bench: .venv/installed-dev
+	$(BIN)/python -m compileall -q pipeline
 	@failed=; \
 	for script in benchmarks/[!_]*.py; do \
 		echo "== $$script"; $(BIN)/python $$script || failed="$$failed $$script"; \

@@ -26,7 +26,7 @@ def contents(folder):
 @pytest.fixture(scope="module")
 def designed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("design")
-    project = write_field(folder, well_step_m=75, name="[red]Peña", language="es")
+    project = write_field(folder, well_step_m=75, network={"lateral_bearing_deg": 0}, name="[red]Peña", language="es")
     ended = command("design", project, "--out", folder / "out", "--no-drawings", PYTHONIOENCODING="cp1252")
     return project, folder / "out", ended
 

@@ -62,14 +62,15 @@ SCENES = {
         "outlets": [(LineString([(147, -10), (243, 310)]), 97.9)],
     },
 }
+_PLAIN = {"boundary": FIELD, "outlets": [west_ditch(97.6)]}
+_NORTHWARD = {"lateral_bearing_deg": 0}  # one direction is enough where the direction is not the point
+SCENES |= {pattern: _PLAIN | {"network": {"pattern": pattern}} for pattern in ("fork", "singular")}
 SCENES |= {
-    pattern: {"boundary": FIELD, "outlets": [west_ditch(97.6)], "network": {"pattern": pattern}}
-    for pattern in ("gridiron", "double_gridiron", "herringbone", "fork", "singular", "open_ditches")
+    pattern: _PLAIN | {"network": {"pattern": pattern} | _NORTHWARD}
+    for pattern in ("gridiron", "double_gridiron", "herringbone", "open_ditches")
 }
-SCENES["leave"] = SCENES["low_corner"] | {"network": {"low_ground": "leave"}}
-SCENES["wet_only"] = {
-    "boundary": FIELD,
-    "outlets": [west_ditch(97.6)],
+SCENES["leave"] = SCENES["low_corner"] | {"network": {"low_ground": "leave"} | _NORTHWARD}
+SCENES["wet_only"] = _PLAIN | {
     "water_depth": lambda x, y: 1.3 - 1.1 * bump(x, y, (280, 150), 140),
-    "network": {"wet_areas_only": True},
+    "network": {"wet_areas_only": True} | _NORTHWARD,
 }

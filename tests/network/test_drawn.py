@@ -99,7 +99,8 @@ def test_a_layout_of_polygons_is_refused(tmp_path):
 
 @pytest.mark.parametrize("name", ["herringbone", "high_ditch", "singular", "two_parts", "fork"])
 def test_our_own_output_comes_back_unchanged(tmp_path, name):
-    project = load_project(write_field(tmp_path / "field", **SCENES[name] | {"well_step_m": 75}))
+    network = SCENES[name].get("network", {"lateral_bearing_deg": 0})
+    project = load_project(write_field(tmp_path / "field", **SCENES[name] | {"well_step_m": 75, "network": network}))
     first = design_stages(project)
     (tmp_path / "out").mkdir()
     write_data_files(first, tmp_path / "out")

@@ -9,6 +9,7 @@ import pytest
 from drainplan import run_design
 
 
+@pytest.mark.audit
 @pytest.mark.parametrize(("name", "pipe_ratio"), [("valle-hermoso", 1.15), ("pampas", 1.30), ("ohio", 1.30)])
 def test_the_design_passes_the_outside_audit(shared, tmp_path, name, pipe_ratio):
     project = shared / "fields" / name / "project.toml"

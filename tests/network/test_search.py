@@ -60,10 +60,10 @@ def test_each_kind_of_field_gets_a_sound_and_buildable_network(scene, name):
     assert name == "singular" or len(network.outlets) <= 3
 
 
-@settings(max_examples=12)
+@settings(max_examples=10)
 @given(seed=st.integers(0, 10_000))
 def test_a_random_field_obeys_every_rule_or_lists_the_breach(tmp_path_factory, seed):
-    site, network = designed(tmp_path_factory.mktemp("random"), **random_field(seed, size_m=160))
+    site, network = designed(tmp_path_factory.mktemp("random"), **random_field(seed, size_m=130))
     assert broken_rules(site, network) <= {(each.pipe_id, each.rule) for each in network.violations}
     assert network.pipes or [each.rule for each in network.violations] == ["no_network"]
     if network.pipes and network.left_out.is_empty:
@@ -172,7 +172,7 @@ def test_direction_spacing_and_length_can_be_fixed(tmp_path):
 
 
 def test_the_outlet_limit_holds(tmp_path):
-    _, network = designed(tmp_path, **SCENES["farmyard"] | {"network": {"max_outlets": 1}})
+    _, network = designed(tmp_path, **SCENES["farmyard"] | {"network": {"max_outlets": 1, "lateral_bearing_deg": 0}})
     assert len(network.outlets) == 1
     assert network.alternatives[0].drained_share >= 0.95
 

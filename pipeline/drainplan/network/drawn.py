@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
@@ -12,9 +12,8 @@ from shapely.ops import substring
 from drainplan.errors import InputError
 from drainplan.messages import Message
 from drainplan.network.layout.hops import unit
-from drainplan.network.model import Role
 from drainplan.network.site import BANK_M, Site
-from drainplan.network.tree import Run
+from drainplan.network.tree import Run, ends_at_top, joined
 from drainplan.survey.drawn_layout import Drawing, DrawnLine
 
 GAP_M = 3.0
@@ -165,31 +164,19 @@ def _drains_into(placed: Sequence[_Placed], upper: int, lower: int) -> bool:
 
 
 def _runs(site: Site, placed: Sequence[_Placed]) -> list[Run]:
-    """Lines that merely continue one another become one run, to be sized afresh."""
-    children = np.bincount([each.parent for each in placed if each.parent is not None], minlength=len(placed))
-    runs: list[Run] = []
-    run_of: list[int] = []
-    for each, entering in zip(placed, children, strict=True):
+    """A line is a lateral if nothing enters it, or if it only carries one lateral on."""
+    entering: list[list[Run]] = [[] for _ in placed]
+    runs = []
+    for each, children in zip(reversed(placed), reversed(entering), strict=True):
         xy = shapely.get_coordinates(shapely.remove_repeated_points(each.line.simplify(0.002), _EXACT_M))
         # Our own blind ends, outside the field or in the bank, follow from the plan and need no flag.
-        blind = each.drawn.blind and each.line.intersection(site.field).length > BANK_M
-        role: Role = "collector" if entering or each.drawn.collector else "lateral"
-        run = Run(xy, role, None if each.parent is None else run_of[each.parent], each.pumped, each.drawn.spacing_m)
-        run = replace(run, perforated=False) if blind else run
-        below = None if run.parent is None else runs[run.parent]
-        continues = (
-            below is not None
-            and np.hypot(*(xy[-1] - below.xy[0])) <= _EXACT_M
-            and below.perforated == run.perforated
-            and (run.role == "collector" or children[each.parent] == 1 == run_of.count(run_of[each.parent or 0]))
+        in_field = each.line.intersection(site.field).length > BANK_M
+        carries_on = len(children) == 1 and children[0].role == "lateral" and ends_at_top(children[0], xy)
+        lateral = not (each.drawn.collector and in_field) if carries_on else not (children or each.drawn.collector)
+        perforated = False if each.drawn.blind and in_field else None
+        runs.append(
+            Run(xy, "lateral" if lateral else "collector", each.parent, each.pumped, each.drawn.spacing_m, perforated)
         )
-        if continues and below is not None and run.parent is not None:
-            joined = shapely.LineString(np.vstack([xy[:-1], below.xy])).simplify(0.002)
-            runs[run.parent] = replace(
-                below, xy=shapely.get_coordinates(joined), role=run.role, spacing_m=run.spacing_m
-            )
-            run_of.append(run.parent)
-        else:
-            runs.append(run)
-            run_of.append(len(runs) - 1)
-    return runs
+        if each.parent is not None:
+            entering[each.parent].append(runs[-1])
+    return joined(runs[::-1])

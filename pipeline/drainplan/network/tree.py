@@ -112,4 +112,29 @@ def pruned(runs: Sequence[Run]) -> list[Run]:
             start_m = min(start_m, run.length_m - 1.0)
             xy = shapely.get_coordinates(substring(run.line, start_m, run.length_m)) if start_m > 0 else run.xy
             kept.append(replace(run, xy=xy, parent=None if run.parent is None else int(new_index[run.parent])))
+    return joined(kept)
+
+
+def ends_at_top(run: Run, xy: FloatArray) -> bool:
+    return bool(np.hypot(*(run.xy[-1] - xy[0])) <= 0.01)
+
+
+def joined(runs: Sequence[Run]) -> list[Run]:
+    """Runs of one kind that merely continue one another become one, with no junction between them."""
+    kept: list[Run] = []
+    place: list[int] = []
+    for run in runs:
+        parent = None if run.parent is None else place[run.parent]
+        below = run if parent is None else kept[parent]
+        if (
+            parent is not None
+            and (run.role, run.perforated) == (below.role, below.perforated)
+            and ends_at_top(run, below.xy)
+        ):
+            line = shapely.LineString(np.vstack([run.xy[:-1], below.xy])).simplify(0.002)
+            kept[parent] = replace(below, xy=shapely.get_coordinates(line), spacing_m=run.spacing_m)
+            place.append(parent)
+        else:
+            kept.append(replace(run, parent=parent))
+            place.append(len(kept) - 1)
     return kept

@@ -99,7 +99,7 @@ def _straight(rows: Rows) -> Iterator[FloatArray]:
     v = np.array([rows.v[0] - rows.width_m, rows.v[-1] + rows.width_m])
     for slant, every in ((0.0, 2), (_SLANT, 6), (-_SLANT, 6)):
         overhang_m = abs(slant) * np.ptp(v) / 3
-        for u in np.arange(rows.u[1] - overhang_m, rows.u[-1] + overhang_m, every * rows.cell_m):
+        for u in np.arange(rows.u[1] - overhang_m, rows.u[-1] + overhang_m, every * max(rows.cell_m, 12.0)):
             yield np.column_stack([u + slant * (v - v.mean()), v])
 
 
