@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-MODEL = {"nugget": 0.02, "psill": 0.5, "range": 900.0}  # spherical
+MODEL = {"nugget": 0.02, "psill": 0.5, "range": 900.0}
 REPEATS = 3
 
 
@@ -33,21 +33,21 @@ def survey(wells_across, columns, rows):
     return xy, values, np.linspace(0, side_m, columns), np.linspace(0, side_m, rows)
 
 
-def drainplan(xy, values, x, y):
+def drainplan(xy, values, x, y, model="spherical"):
     from drainplan.surfaces.kriging import krige
     from drainplan.surfaces.variogram import Variogram
 
     start = time.perf_counter()
     points = np.column_stack([axis.ravel() for axis in np.meshgrid(x, y)])
-    estimate, sd = krige(Variogram("spherical", *MODEL.values()), xy, values, points)
+    estimate, sd = krige(Variogram(model, *MODEL.values()), xy, values, points)
     return estimate.reshape(len(y), -1), sd.reshape(len(y), -1) ** 2, time.perf_counter() - start
 
 
-def pykrige(xy, values, x, y, **options):
+def pykrige(xy, values, x, y, model="spherical", **options):
     from pykrige import OrdinaryKriging
 
     start = time.perf_counter()
-    estimate, variance = OrdinaryKriging(*xy.T, values, "spherical", MODEL).execute("grid", x, y, **options)
+    estimate, variance = OrdinaryKriging(*xy.T, values, model, MODEL).execute("grid", x, y, **options)
     return np.asarray(estimate), np.asarray(variance), time.perf_counter() - start
 
 
@@ -73,10 +73,12 @@ def report(name, figure, target, met):
     print(f"  {name}: {figure} (target: {target}) {'met' if met else 'MISSED'}")
 
 
-def batched():
-    print(f"625 wells to 230,400 cells, best of {REPEATS}")
+def batched(model):
+    print(f"625 wells to 230,400 cells, {model} model, best of {REPEATS}")
     data = survey(25, 480, 480)
-    (*ours, our_s, our_mb), (*theirs, their_s, their_mb) = measure(drainplan, data), measure(pykrige, data)
+    (*ours, our_s, our_mb), (*theirs, their_s, their_mb) = (
+        measure(each, data, model=model) for each in (drainplan, pykrige)
+    )
     figure = f"{our_s:.2f} s against {their_s:.2f} s for PyKrige's default call, {their_s / our_s:.1f} times faster"
     report("time", figure, "5 times", their_s >= 5 * our_s)
     report("memory", f"{our_mb:.0f} MB against {their_mb:.0f} MB", "under 500 MB", our_mb < 500)
@@ -104,5 +106,6 @@ def tiled():
 
 
 if __name__ == "__main__":
-    batched()
+    batched("spherical")
+    batched("exponential")
     tiled()

@@ -51,6 +51,14 @@ def test_values_and_errors_are_pykriges(model, trend, count):
     np.testing.assert_allclose(krige(*data), reference(*data), atol=1e-8)
 
 
+@pytest.mark.parametrize("trend", ["none", "linear"])
+def test_skipping_the_wells_beyond_a_spherical_range_changes_nothing(trend):
+    beyond_every_well = np.linspace(3000, 3100, 1400).reshape(-1, 2) + UTM
+    points = np.vstack([wells(3000)[0], beyond_every_well])
+    data = (Variogram("spherical", 0.05, 0.6, 250, 1.5, 35.0, trend), *wells(210), points)
+    np.testing.assert_allclose(krige(*data), reference(*data), atol=1e-8)
+
+
 def test_matern_model_is_the_bessel_form_and_reaches_95_percent_at_its_range():
     variogram, lag_m = Variogram("matern", 0, 1, 300), np.array([10.0, 100, 300])
     scaled = 4.744 * lag_m / 300

@@ -1,5 +1,6 @@
 """The kriging equations of one set of wells, factored once for any number of points."""
 
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +13,7 @@ from drainplan.surfaces.variogram import Variogram, correlate, trend_terms
 LEAST_NUGGET_SHARE = 1e-12  # keeps the factorisation alive when a smooth model is given no nugget
 BATCH_ELEMENTS = 2**17  # wells × points at a time: about what the processor's cache holds
 BAND_ROWS = 80
+PATCH_RANGES = 0.125
 
 
 class System:
@@ -40,22 +42,45 @@ class System:
         estimate, variance = np.empty(len(points)), np.empty(len(points))
         scaled = self._variogram.in_ranges(points - self._centre)
         size = max(BATCH_ELEMENTS // len(self._wells), 128)
+        # Neighbours go into one batch, so that a model with a finite reach can skip the wells beyond it.
+        order = np.lexsort((scaled // PATCH_RANGES).T) if self._skips_wells else np.arange(len(points))
         for start in range(0, len(points), size):
-            batch = slice(start, start + size)
+            batch = order[start : start + size]
             estimate[batch], variance[batch] = self._predict_batch(scaled[batch])
         return estimate, np.maximum(variance, 0) * self._variogram.sill
 
+    @cached_property
+    def _skips_wells(self) -> bool:
+        """The spherical model correlates nothing beyond its range, which pays where the wells spread further."""
+        spread = float(np.ptp(self._wells, axis=0).min())
+        return self._variogram.model == "spherical" and len(self._wells) > 200 and spread > 2
+
+    @cached_property
+    def _inverse(self) -> FloatArray:
+        return self._whiten.T @ self._whiten
+
     def _predict_batch(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
-        correlation = correlate(self._variogram.model, cdist(self._wells, points))
-        projected = self._projections @ correlation
+        projected, explained = self._from_near_wells(points) if self._skips_wells else self._from_all_wells(points)
         terms = self._to_basis @ trend_terms(self._variogram.trend, points).T
+        trend_error = ((terms - projected[1:]) ** 2).sum(axis=0)
+        return self._trend @ terms + projected[0], 1 - self._share**2 * explained + trend_error
+
+    def _from_all_wells(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+        correlation = correlate(self._variogram.model, cdist(self._wells, points))
         explained = np.zeros(len(points))
         # Band by band, to skip the zeros above the diagonal: nearly half of the work.
         for top, bottom in pairwise([*range(0, len(self._wells), BAND_ROWS), len(self._wells)]):
             whitened = self._whiten[top:bottom, :bottom] @ correlation[:bottom]
             explained += np.einsum("ij,ij->j", whitened, whitened)
-        trend_error = ((terms - projected[1:]) ** 2).sum(axis=0)
-        return self._trend @ terms + projected[0], 1 - self._share**2 * explained + trend_error
+        return self._projections @ correlation, explained
+
+    def _from_near_wells(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The same sums, less the terms that are exactly zero."""
+        gap = self._wells - np.clip(self._wells, points.min(axis=0), points.max(axis=0))
+        near = np.flatnonzero(np.hypot(*gap.T) < 1)
+        correlation = correlate(self._variogram.model, cdist(self._wells[near], points))
+        explained = np.einsum("ij,ij->j", correlation, self._inverse.take(near, 0).take(near, 1) @ correlation)
+        return self._projections[:, near] @ correlation, explained
 
     def leave_one_out(self) -> tuple[FloatArray, FloatArray]:
         """Estimate and variance at each well from all the others, in closed form.
