@@ -57,7 +57,7 @@ class System:
 
     @cached_property
     def _inverse(self) -> FloatArray:
-        return self._whiten.T @ self._whiten
+        return np.asarray(self._whiten.T @ self._whiten)
 
     def _predict_batch(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
         projected, explained = self._from_near_wells(points) if self._skips_wells else self._from_all_wells(points)
