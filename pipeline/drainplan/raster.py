@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 import shapely
+from affine import Affine
 from numpy.typing import ArrayLike, NDArray
 from scipy import ndimage
 
@@ -37,6 +38,10 @@ class Grid:
     @property
     def bounds(self) -> tuple[float, float, float, float]:
         return self.west, self.north - self.rows * self.cell_m, self.west + self.columns * self.cell_m, self.north
+
+    @property
+    def transform(self) -> Affine:
+        return Affine(self.cell_m, 0, self.west, 0, -self.cell_m, self.north)
 
     @property
     def x(self) -> FloatArray:

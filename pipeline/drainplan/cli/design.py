@@ -22,7 +22,6 @@ _Layout = Annotated[
     Path | None, typer.Option(help="Grade and size this hand-drawn plan instead of searching.", metavar="FILE")
 ]
 _Rows = Iterator[tuple[str, str]]
-_LISTED = 10
 
 
 def design(project: ProjectFile, out: OutFolder, no_drawings: NoDrawings = False, layout: _Layout = None) -> None:
@@ -56,20 +55,9 @@ def _report(outcome: "Outcome", project: "Project") -> None:
     for fact in summary["facts"]:
         if fact.startswith(inputs):
             console.remarks.print(fact)
-    console.warn([*summary["warnings"], *outcome.notices], language)
-    breaches = [violation["message"] for violation in summary["violations"]]
-    for text in breaches[:_LISTED]:
-        console.remarks.print(say("cli.breach", language, text=text), style="red")
     rows = [*_survey_rows(summary, project), *(_design_rows(summary, language) if summary["job"] == "design" else ())]
-    rows += [("warnings", str(len(summary["warnings"]))), ("results", str(outcome.folder))]
-    labels = [say(f"cli.row_{key}", language) if key else "" for key, _ in rows]
-    console.results.print(summary["name"], style="bold")
-    for label, (_, text) in zip(labels, rows, strict=True):
-        console.results.print(f"  {label:<{max(map(len, labels))}}  {text}")
-    if summary["note"]:
-        console.results.print(summary["note"], style="dim")
-    if breaches:
-        raise typer.Exit(1)
+    rows.append(("warnings", str(len(summary["warnings"]))))
+    console.finish(outcome, [(say(f"cli.row_{key}", language) if key else "", text) for key, text in rows], language)
 
 
 def _survey_rows(summary: Mapping[str, Any], project: "Project") -> _Rows:

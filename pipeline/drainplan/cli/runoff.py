@@ -1,12 +1,8 @@
 """`drainplan runoff`."""
 
-import typer
-
 from drainplan.cli import console
 from drainplan.cli.design import NoDrawings, OutFolder, ProjectFile
 from drainplan.messages import say
-
-_LISTED = 10
 
 
 def runoff(project: ProjectFile, out: OutFolder, no_drawings: NoDrawings = False) -> None:
@@ -21,19 +17,9 @@ def runoff(project: ProjectFile, out: OutFolder, no_drawings: NoDrawings = False
 
         outcome = run_runoff(settings, out, drawings=not no_drawings, progress=progress)
     summary = outcome.summary
-    console.warn([*summary["warnings"], *outcome.notices], language)
-    for violation in summary["violations"][:_LISTED]:
-        console.remarks.print(say("cli.breach", language, text=violation["message"]), style="red")
     rows = key_figures(summary, language)
     rows += [(channel["id"], say("runoff.channel_line", language, **channel)) for channel in summary["channels"]]
     if summary["channels"] or summary["ditches"]:
         verdict = "cli.broken" if summary["violations"] else "cli.all_met"
         rows.append((say("cli.row_rules", language), say(verdict, language, count=len(summary["violations"]))))
-    rows.append((say("cli.row_results", language), str(outcome.folder)))
-    console.results.print(summary["name"], style="bold")
-    for label, text in rows:
-        console.results.print(f"  {label:<{max(len(row[0]) for row in rows)}}  {text}")
-    if summary["note"]:
-        console.results.print(summary["note"], style="dim")
-    if summary["violations"]:
-        raise typer.Exit(1)
+    console.finish(outcome, rows, language)

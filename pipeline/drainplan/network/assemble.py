@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from drainplan.formulas.pipes import design_flow_m3_s, wesseling_capacity_m3_s
+from drainplan.formulas.pipes import design_flow_m3_s
 from drainplan.network.model import Outlet, Pipe
 from drainplan.network.site import Site
-from drainplan.network.sizes import CORRUGATED_FROM_N
+from drainplan.network.sizes import wesseling_m3_s
 from drainplan.network.sizing import Graded
 from drainplan.network.tree import joins_m
 from drainplan.raster import FloatArray
@@ -74,7 +74,7 @@ def _pipe(
     invert_m = np.interp(chainage_m, profile.chainage_m, profile.invert_m)
     if lateral and site.rules.lateral_sizing == "wesseling" and not size.ditch:
         mean_grade = (invert_m[0] - invert_m[-1]) / np.ptp(ends_m)
-        capacity_m3_s = wesseling_capacity_m3_s(size.height_m, mean_grade, size.manning_n >= CORRUGATED_FROM_N)
+        capacity_m3_s = wesseling_m3_s(size.inner_mm, size.manning_n, mean_grade)
     else:
         capacity_m3_s = size.conveyance_m3_s * np.sqrt(profile.grade_at(ends_m[1:])[0])
     return Pipe(

@@ -5,12 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import shapely
 
-from drainplan.formulas.pipes import wesseling_capacity_m3_s
 from drainplan.messages import Message
 from drainplan.network.catchment import Plots, drained_areas_m2
 from drainplan.network.model import Outlet, Pipe, Violation
 from drainplan.network.site import BANK_M, Site
-from drainplan.network.sizes import CORRUGATED_FROM_N, conveyance_m3_s
+from drainplan.network.sizes import conveyance_m3_s, wesseling_m3_s
 from drainplan.raster import FloatArray
 
 _LEVEL_M = 0.001  # levels are set out to the millimetre
@@ -137,8 +136,8 @@ def _capacities(site: Site, plots: Plots, pipes: Sequence[Pipe], by_id: Mapping[
         flow_m3_s = above @ np.append(areas_m2, list(entering[pipe.id].values())) * site.flow_per_m2
         grade = np.maximum(pipe.grades_pct / 100, 0)
         if pipe.role == "lateral" and site.rules.lateral_sizing == "wesseling" and not pipe.ditch:
-            grade[:] = np.average(grade, weights=np.diff(pipe.chainage_m))
-            capacity = wesseling_capacity_m3_s(pipe.inner_mm / 1000, grade, pipe.manning_n >= CORRUGATED_FROM_N)
+            mean_grade = float(np.average(grade, weights=np.diff(pipe.chainage_m)))
+            capacity = np.full_like(grade, wesseling_m3_s(pipe.inner_mm, pipe.manning_n, mean_grade))
         else:
             capacity = conveyance_m3_s(pipe.inner_mm, pipe.manning_n, pipe.ditch) * np.sqrt(grade)
         short_m3_s = np.asarray(flow_m3_s - capacity)

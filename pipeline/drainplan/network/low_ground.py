@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import rasterio.features
 import shapely
-from affine import Affine
 
-from drainplan.network.layout.blocks import polygons
+from drainplan.geometry import SLIVER_M2, polygons
 from drainplan.network.layout.outflow import Outflow
 from drainplan.network.layout.routes import Routes
 from drainplan.network.site import JUNCTION_DROP_M, Site
@@ -45,11 +44,10 @@ def wet_land(field: shapely.Geometry, water_depth: Raster, target_depth_m: float
 
 
 def _patches(grid: Grid, cells: BoolArray, within: shapely.Geometry, fringe_m: float) -> shapely.MultiPolygon:
-    transform = Affine(grid.cell_m, 0, grid.west, 0, -grid.cell_m, grid.north)
     traced = [
         shapely.geometry.shape(shape)
-        for shape, _ in rasterio.features.shapes(cells.astype(np.uint8), cells, transform=transform)
+        for shape, _ in rasterio.features.shapes(cells.astype(np.uint8), cells, transform=grid.transform)
     ]
     smooth = shapely.union_all(traced).buffer(fringe_m, quad_segs=2).simplify(grid.cell_m / 2)
-    parts = shapely.get_parts(polygons(smooth.intersection(within)))
+    parts = shapely.get_parts(polygons(smooth.intersection(within), SLIVER_M2))
     return shapely.MultiPolygon(list(parts[shapely.area(parts) >= min(_LEAST_PATCH_M2, within.area / 20)]))

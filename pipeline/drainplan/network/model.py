@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 import shapely
 
+from drainplan.geometry import chainages
 from drainplan.messages import Message
 from drainplan.raster import FloatArray
 from drainplan.spacing.model import DitchSection
@@ -40,7 +41,7 @@ class Pipe:
     @cached_property
     def chainage_m(self) -> FloatArray:
         """Of each vertex, in plan, from the upper end."""
-        return np.concatenate([[0.0], np.hypot(*np.diff(self.xyz[:, :2], axis=0).T).cumsum()])
+        return chainages(self.xyz[:, :2])
 
     @property
     def length_m(self) -> float:

@@ -7,10 +7,10 @@ from typing import Literal
 import shapely
 
 from drainplan.errors import InputError
+from drainplan.geometry import SLIVER_M2, polygons
 from drainplan.messages import Message
 from drainplan.network.advice import network_facts, network_warnings
 from drainplan.network.drawn import mend_drawing
-from drainplan.network.layout.blocks import polygons
 from drainplan.network.layout.routes import build_routes
 from drainplan.network.low_ground import gravity_reach, wet_land
 from drainplan.network.model import Alternative, Network
@@ -50,7 +50,7 @@ def plan_network(
     reach = gravity_reach(site, routes)
     may_pump = rules.low_ground == "pump" and rules.pattern != "singular"
     if not may_pump and not reach.out_of_reach.is_empty:
-        site = replace(site, target=polygons(target.difference(reach.out_of_reach)))
+        site = replace(site, target=polygons(target.difference(reach.out_of_reach), SLIVER_M2))
     judge, standings = Judge(site), Standings([], None)
     if site.target.area > target.area / 100:
         gravity = not may_pump or reach.out_of_reach.area < 0.3 * target.area

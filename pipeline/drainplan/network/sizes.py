@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass, replace
 
 from drainplan.formulas.channels import capacity_m3_s
-from drainplan.formulas.pipes import manning_capacity_m3_s
+from drainplan.formulas.pipes import manning_capacity_m3_s, wesseling_capacity_m3_s
 from drainplan.spacing.model import DitchSection
 from drainplan.survey.catalogue import Catalogue
 
 _DITCH_MANNING_N = 0.035  # a field ditch soon grows weeds
 _DITCH_WIDENINGS_M = (0.0, 0.3, 0.6, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0)
-CORRUGATED_FROM_N = 0.014
+_CORRUGATED_FROM_N = 0.014
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,11 @@ def available_sizes(catalogue: Catalogue, ditch: DitchSection | None) -> tuple[S
         )
         for section in sections
     )
+
+
+def wesseling_m3_s(inner_mm: float, manning_n: float, mean_grade: float) -> float:
+    """The capacity of a whole lateral. Its roughness tells whether it is corrugated."""
+    return float(wesseling_capacity_m3_s(inner_mm / 1000, mean_grade, manning_n >= _CORRUGATED_FROM_N))
 
 
 def conveyance_m3_s(inner_mm: float, manning_n: float, ditch: DitchSection | None = None) -> float:

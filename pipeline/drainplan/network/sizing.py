@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from drainplan.formulas.pipes import outlet_pipe, wesseling_capacity_m3_s
+from drainplan.formulas.pipes import outlet_pipe
 from drainplan.network.catchment import Plots, drained_areas_m2
 from drainplan.network.grading import Profile, Stations, grade_tree, survey_runs
 from drainplan.network.site import BANK_M, Site
-from drainplan.network.sizes import CORRUGATED_FROM_N
+from drainplan.network.sizes import wesseling_m3_s
 from drainplan.network.tree import Run
 from drainplan.raster import BoolArray, FloatArray, IntArray
 
@@ -98,7 +98,7 @@ def _size_tree(
         if run.role == "lateral" and site.rules.lateral_sizing == "wesseling" and not site.sizes[0].ditch:
             mean_grade = (profile.invert_m[0] - profile.invert_m[-1]) / run.length_m
             enough = (
-                np.array([[_wesseling_m3_s(s.inner_mm, s.manning_n, mean_grade) for s in site.sizes]]) >= flow_m3_s[-1]
+                np.array([[wesseling_m3_s(s.inner_mm, s.manning_n, mean_grade) for s in site.sizes]]) >= flow_m3_s[-1]
             )
         else:
             enough = conveyance >= (flow_m3_s / np.sqrt(profile.grade_at(along.chainage_m)))[:, None]
@@ -108,10 +108,6 @@ def _size_tree(
         if run.parent is not None:
             sizes[run.parent][along.join] = max(sizes[run.parent][along.join], size[-1])
     return sizes
-
-
-def _wesseling_m3_s(inner_mm: float, manning_n: float, grade: float) -> float:
-    return float(wesseling_capacity_m3_s(inner_mm / 1000, grade, manning_n >= CORRUGATED_FROM_N))
 
 
 def _in_long_pieces(size: IntArray) -> IntArray:

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
+from drainplan.geometry import chainages
 from drainplan.network.model import Role
 from drainplan.network.site import JUNCTION_DROP_M, Site
 from drainplan.raster import FloatArray
@@ -55,10 +56,6 @@ class Floor:
 
     def at(self, chainage_m: FloatArray | float) -> FloatArray:
         return np.asarray(np.interp(chainage_m, self.chainage_m, self.level_m))
-
-
-def chainages(xy: FloatArray) -> FloatArray:
-    return np.concatenate([[0.0], np.hypot(*np.diff(xy, axis=0).T).cumsum()])
 
 
 def joins_m(runs: Sequence[Run]) -> FloatArray:

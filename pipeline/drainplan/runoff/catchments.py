@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from rasterio import features, transform
+from rasterio import features
 from scipy import ndimage
 
+from drainplan.geometry import polygons
 from drainplan.raster import FloatArray, Grid, IntArray, Raster
 from drainplan.runoff.flow_paths import NOWHERE, FlowPaths, cells_under
 from drainplan.runoff.terrain import slope_pct
@@ -61,11 +62,6 @@ def given_catchment(shape: shapely.Geometry, ground: Raster) -> Catchment:
     slopes = slope_pct(ground).values[ground.grid.inside(shape)]
     covered = len(slopes) * ground.grid.cell_m**2 > 0.8 * shape.area
     return Catchment(polygons(shape), shape.area / 1e4, float(slopes.mean()) if covered else None)
-
-
-def polygons(shape: shapely.Geometry) -> shapely.MultiPolygon:
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    return shapely.MultiPolygon([part for part in parts if isinstance(part, shapely.Polygon) and not part.is_empty])
 
 
 def _spread(bounds: tuple[float, float, float, float], points: int, finest_m: float) -> Grid:
@@ -126,7 +122,8 @@ def _measure(
 def _outlines(lattice: _Lattice, count: int) -> list[shapely.MultiPolygon]:
     grid = lattice.grid
     parts: list[list[shapely.Geometry]] = [[] for _ in range(count)]
-    frame = transform.Affine(grid.cell_m, 0, grid.west, 0, -grid.cell_m, grid.north)
-    for shape, line in features.shapes(lattice.line.astype(np.int32), lattice.line != NOWHERE, transform=frame):
+    for shape, line in features.shapes(
+        lattice.line.astype(np.int32), lattice.line != NOWHERE, transform=grid.transform
+    ):
         parts[int(line)].append(shapely.geometry.shape(shape))
     return [polygons(shapely.MultiPolygon(own).simplify(grid.cell_m)) for own in parts]

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from drainplan.formulas.channels import cut_area_m2, top_width_m
+from drainplan.geometry import chainages
 from drainplan.raster import FloatArray, Raster
 from drainplan.runoff.model import Profile, Section
 
@@ -59,4 +60,4 @@ def stations_along(ground: Raster, line: shapely.LineString, also_m: FloatArray 
 
 
 def vertex_chainages(line: shapely.LineString) -> FloatArray:
-    return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(shapely.get_coordinates(line), axis=0).T))])
+    return chainages(shapely.get_coordinates(line))

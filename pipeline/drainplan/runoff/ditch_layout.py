@@ -15,8 +15,8 @@ import shapely
 import shapely.ops
 
 from drainplan.formulas.channels import longest_ditch_m
+from drainplan.geometry import polygons
 from drainplan.raster import FloatArray, Raster
-from drainplan.runoff.catchments import polygons
 from drainplan.runoff.ditch_rows import SLIT_M, Hillside, Row, Rows
 from drainplan.runoff.flow_paths import FlowPaths
 from drainplan.runoff.grade_lines import GradeTracer

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from drainplan.formulas import channels, storms
+from drainplan.geometry import polygons
 from drainplan.messages import Message
 from drainplan.raster import BoolArray, Grid
-from drainplan.runoff.catchments import polygons
 from drainplan.runoff.courses import Course
 from drainplan.runoff.ditch_layout import DitchLayout
 from drainplan.runoff.ditch_rows import Hillside

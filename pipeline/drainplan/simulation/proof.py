@@ -7,6 +7,7 @@ import contourpy
 import numpy as np
 import shapely
 
+from drainplan.geometry import polygons
 from drainplan.messages import Message
 from drainplan.project import Project
 from drainplan.raster import FloatArray, Grid, IntArray, Raster
@@ -37,7 +38,7 @@ def prove(
 
     With `area`, only that part of the field is simulated, and the rest keeps its surveyed water table.
     """
-    wet_land = None if area is None else _polygons(shapely.intersection(area, survey.field))
+    wet_land = None if area is None else polygons(shapely.intersection(area, survey.field), _LEAST_WET_AREA_M2)
     simulated = wet_land or survey.field
     aquifer = prepare_aquifer(simulated, surfaces.terrain, spacing, spacing.soil, project.simulation.cell_m)
     table = solve_water_table(aquifer, drains, radii_m=radii_m)
@@ -85,9 +86,4 @@ def _wet_areas(field: shapely.Geometry, table: WaterTable, least_depth_m: float)
     shapely.prepare(field)
     on_edge = ~shapely.contains(field, patches)
     patches[on_edge] = shapely.intersection(patches[on_edge], field)
-    return _polygons(patches)
-
-
-def _polygons(shapes: shapely.Geometry | np.ndarray) -> shapely.MultiPolygon:
-    parts = shapely.get_parts(shapely.get_parts(shapes))
-    return shapely.MultiPolygon(list(parts[shapely.area(parts) >= _LEAST_WET_AREA_M2]))
+    return polygons(patches, _LEAST_WET_AREA_M2)

@@ -193,7 +193,7 @@ def _warped(
         src_transform=transform,
         src_crs=own.to_2d().to_wkt() if own else unchanged,
         src_nodata=np.nan,
-        dst_transform=rasterio.Affine(grid.cell_m, 0, grid.west, 0, -grid.cell_m, grid.north),
+        dst_transform=grid.transform,
         dst_crs=crs.to_wkt() if own and crs else unchanged,
         dst_nodata=np.nan,
         resampling=rasterio.warp.Resampling.bilinear,

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pyproj
 import rasterio
-from rasterio.transform import Affine
 
 from drainplan.deliverables.gis.model import RasterLayer
 from drainplan.deliverables.gis.qml import qml_text
@@ -24,7 +23,7 @@ def write_rasters(folder: Path, layers: Sequence[RasterLayer], crs: pyproj.CRS |
         frame = {
             "height": grid.rows,
             "width": grid.columns,
-            "transform": Affine(grid.cell_m, 0, grid.west, 0, -grid.cell_m, grid.north),
+            "transform": grid.transform,
             "crs": crs.to_wkt() if crs else None,
         }
         # Built in memory, because GDAL only logs a write that fails as it closes a file.

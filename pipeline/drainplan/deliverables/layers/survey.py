@@ -9,6 +9,7 @@ from drainplan.deliverables.gis.model import Categories, Category, Fill, Labels,
 from drainplan.deliverables.layers import colours
 from drainplan.deliverables.layers.fields import integer, number, text
 from drainplan.deliverables.results import DesignResult, SurveyResult
+from drainplan.geometry import polygons
 from drainplan.messages import Message, say
 from drainplan.surfaces.model import Contour, DepthClass
 from drainplan.survey.model import Survey
@@ -57,7 +58,7 @@ def surface_layers(result: SurveyResult) -> list[Layer]:
 
 def area_layer(name: str, title: Message, group: Message, areas: shapely.Geometry, style: Fill) -> Layer:
     """One feature for each polygon of `areas`."""
-    parts = [part for part in shapely.get_parts(shapely.get_parts(areas)) if part.area > 0]
+    parts = list(polygons(areas).geoms)
     return Layer(name, title, group, "Polygon", parts, [number("area_ha", (p.area / 1e4 for p in parts), 4)], style)
 
 

@@ -8,6 +8,7 @@ import shapely
 from scipy import ndimage
 from shapely.ops import substring
 
+from drainplan.geometry import SLIVER_M2, polygons
 from drainplan.network.layout.rows import Frame, Rows
 from drainplan.network.layout.service import Crossings, cross_rows, gaps, split_gains
 from drainplan.network.site import Site
@@ -38,17 +39,11 @@ def carve_blocks(
     for members, side in strips:
         number = int(crossings.line[members[0]])
         outline, span_m = _outline(rows, collectors[number], crossings, members, far_u[members, side])
-        area = polygons(outline.intersection(left))
+        area = polygons(outline.intersection(left), SLIVER_M2)
         if area.area > 1:
             blocks.append(Block(area, rows.frame, side, number, span_m, _cells(rows, crossings, members, side, gain)))
-            left = polygons(left.difference(outline))
+            left = polygons(left.difference(outline), SLIVER_M2)
     return blocks
-
-
-def polygons(shape: shapely.Geometry) -> shapely.MultiPolygon:
-    """Without the lines, points and slivers that cutting leaves behind."""
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 1]))
 
 
 def _cells(rows: Rows, crossings: Crossings, members: IntArray, side: int, gain: FloatArray) -> FloatArray:

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
+from drainplan.geometry import SLIVER_M2, polygons
 from drainplan.network.layout.arrange import (
     Arrangement,
     Style,
@@ -16,7 +17,7 @@ from drainplan.network.layout.arrange import (
     unserved_worth,
 )
 from drainplan.network.layout.bearings import ditch_square_bearings_deg, lateral_bearings_deg
-from drainplan.network.layout.blocks import carve_blocks, polygons
+from drainplan.network.layout.blocks import carve_blocks
 from drainplan.network.layout.choose import Chosen
 from drainplan.network.layout.combs import comb_of
 from drainplan.network.layout.outflow import Outflow
@@ -149,7 +150,7 @@ def _singular(site: Site) -> Iterator[Arrangement]:
     # The strip between the field and a ditch beside it is open to the laterals too.
     gap_m = min(site.field.distance(site.waterways), 50.0) + 10
     strip = site.field.buffer(gap_m).intersection(site.waterways.buffer(gap_m))
-    region = polygons(site.field.union(strip).difference(site.obstacles))
+    region = polygons(site.field.union(strip).difference(site.obstacles), SLIVER_M2)
     for bearing_deg in ditch_square_bearings_deg(site):
         rows = cut_rows(site, region, bearing_deg)
         blocks = carve_blocks(site, rows, banks, floors, (True, True))

@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from drainplan.geometry import SLIVER_M2, polygons
 from drainplan.network.layout.arrange import Arrangement, Style, add_collectors, arrangement_of
 from drainplan.network.layout.bearings import distinct
-from drainplan.network.layout.blocks import polygons
 from drainplan.network.layout.routes import Routes
 from drainplan.network.layout.rows import Frame, Rows, cut_rows
 from drainplan.network.site import Site
@@ -110,7 +110,7 @@ def _best_cut(
     cut_v = corner_v if abs(corner_v - cut_v) < area.area**0.5 / 15 else cut_v
     (u_from, v_from), u_to = outline.min(axis=0) - 20, outline[:, 0].max() + 20
     half = shapely.transform(shapely.box(u_from, v_from, u_to, cut_v), frame.to_xy)
-    sides = polygons(area.intersection(half)), polygons(area.difference(half))
+    sides = polygons(area.intersection(half), SLIVER_M2), polygons(area.difference(half), SLIVER_M2)
     return sides if min(side.area for side in sides) > area.area / 20 else None
 
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from drainplan.geometry import chainages
 from drainplan.network.layout.hops import SHARPEST_ENTRY_COS, unit
 from drainplan.network.layout.rows import DEPTH_STEPS, Rows
 from drainplan.network.site import JUNCTION_DROP_M, SHORTEST_LATERAL_M, Site
-from drainplan.network.tree import Floor, chainages
+from drainplan.network.tree import Floor
 from drainplan.raster import BoolArray, FloatArray, IntArray
 
 FLATTEST_ENTRY_COS = float(np.cos(np.radians(28)))
